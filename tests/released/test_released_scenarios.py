@@ -1,0 +1,54 @@
+"""Files that a release saved open whole, and give that release's answer.
+
+saved/ holds NAME.json and NAME.xlsx as `Scenario.save` wrote them, and NAME.answer.json: the input, what `optimize`
+found (services are only simulated), and what `simulate` gave for that solution. Add files; never rewrite one.
+"""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import dgal
+
+SAVED = Path(__file__).parent / "saved"
+FILES = [book.with_suffix(suffix).name for book in sorted(SAVED.glob("*.xlsx")) for suffix in (".json", ".xlsx")]
+
+
+def answer(file):
+    return json.loads((SAVED / file).with_suffix(".answer.json").read_text(encoding="utf-8"))
+
+
+def assert_holds(now, released, place="result"):
+    """Keys may have been added since the release."""
+    if isinstance(released, dict):
+        for key, value in released.items():
+            assert key in now, f"{place}.{key} is gone"
+            assert_holds(now[key], value, f"{place}.{key}")
+    elif isinstance(released, list):
+        assert len(now) == len(released), place
+        for position, value in enumerate(released):
+            assert_holds(now[position], value, f"{place}.{position}")
+    else:
+        assert now == (pytest.approx(released, rel=1e-9, abs=1e-6) if isinstance(released, float) else released), place
+
+
+def test_every_released_model_has_saved_files():
+    surface = json.loads((SAVED.parent / "surface.json").read_text(encoding="utf-8"))
+    released = {name.split()[-1] for name in surface if name.startswith("registered ")}
+    assert {answer(file)["scenario"]["model"] for file in FILES} == released
+
+
+@pytest.mark.parametrize("file", FILES)
+def test_a_saved_file_opens_whole(file):
+    assert dgal.load(SAVED / file).to_dict() == answer(file)["scenario"]
+
+
+@pytest.mark.parametrize("file", FILES)
+def test_a_saved_file_gives_the_released_answer(file):
+    scenario, released = dgal.load(SAVED / file), answer(file)
+    if "optimized" in released:
+        assert_holds(dgal.optimize(scenario).to_dict(), released["optimized"])
+        # Plans may tie, so the details are compared on the plan that the release chose.
+        scenario = dgal.Scenario(scenario.model, released["simulated"]["solution"])
+    assert_holds(dgal.simulate(scenario).to_dict(), released["simulated"])
