@@ -1,18 +1,21 @@
-"""The built-in models. Importing this package registers them; each is also a plain function."""
+"""An input in, its metrics and constraints out: the built-in models, a folder to a family.
 
-from ._nrp import read_nrp
-from ._release.calendar import running_npv
-from .and_service import and_service
-from .incremental_funding import incremental_funding
-from .input_driven import input_driven
-from .next_release import next_release
-from .or_service import or_service
-from .output_driven import output_driven
-from .release_schedule import release_schedule
-from .service_network import service_network
-from .software_development import software_development
-from .stakeholder_value import stakeholder_value
-from .supply_chain import supply_chain
+Importing this package registers them. Each is also a plain function.
+"""
+
+from .feature_value.incremental_funding import incremental_funding
+from .feature_value.next_release.model import next_release
+from .feature_value.next_release.nrp import read_nrp
+from .feature_value.stakeholder_value import stakeholder_value
+from .logistics.supply_chain import supply_chain
+from .release.calendar import running_npv
+from .release.rules.network.and_service import and_service
+from .release.rules.network.input_driven import input_driven
+from .release.rules.network.or_service import or_service
+from .release.rules.network.output_driven import output_driven
+from .release.rules.network.service_network import service_network
+from .release.rules.release_schedule import release_schedule
+from .release.rules.software_development import software_development
 
 __all__ = [
     "and_service",

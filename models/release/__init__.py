@@ -1,0 +1,10 @@
+"""Features, releases and a business process in; the NPV of a release plan out (Boccanera and Brodsky, ICEIS 2020).
+
+Each part imports only from those below it:
+
+    registration       gives each model its name and hooks
+    search, checks, presentation
+    rules              the paper's models
+    flows              the range of each throughput, and all reuse of work between periods
+    calendar, tree     time and money; the shape of a network
+"""

@@ -1,0 +1,169 @@
+"""How much of each item can pass through a service while it runs, given which services may run.
+
+Where the range is a single value, the throughput is worked out and needs no decision. Elsewhere the range
+bounds the decision, which is what lets "off carries no flow" be stated with no bound typed by the user.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator
+from typing import Any
+
+import dgal
+
+from ...shared.schema import Json
+from ..calendar import in_period
+from ..tree import Tree
+from .intervals import Either, Intervals, Linear, Signed
+
+ItemRanges = dict[str, tuple[float, float]]
+Ranges = dict[str, ItemRanges]
+
+
+def demand_range(demand: Json) -> tuple[Any, Any]:
+    """The ends of a demand: a number, a decision, or {min, max}."""
+    if isinstance(demand, dict) and "dgalType" not in demand:
+        return demand.get("min", 0), demand.get("max", math.inf)
+    return demand, demand
+
+
+def flow_ranges(tree: Tree, services: Json, setting: Json, may_run: Collection[str], certain: bool) -> Ranges:
+    """`setting` is one period's demand, rates and units. With `certain`, all of `may_run` do run."""
+    possible = tree.above(may_run)
+    index: dict[str, dict[str, Signed]] = {}
+    count = 0
+    for service in possible:
+        signs = dict.fromkeys(tree.inputs[service], -1.0) | dict.fromkeys(tree.outputs[service], 1.0)
+        index[service] = {item: (count + k, sign) for k, (item, sign) in enumerate(signs.items())}
+        count += len(signs)
+    intervals = Intervals(count)
+    for item, demand in setting["demand"].items():
+        least, most = demand_range(demand)
+        intervals.narrow(index[tree.root][item][0], dgal.value_range(least)[0], dgal.value_range(most)[1])
+
+    def known(service: str) -> ItemRanges:
+        return {item: intervals.range(at) for item, (at, _) in index[service].items()}
+
+    def rules(service: str) -> Iterator[Linear]:
+        for coefficients, lower, upper in _relations(tree, service, services[service], setting, known):
+            terms = [(index[service][item][0], value, False) for item, value in coefficients.items() if value]
+            yield Linear(tree.stages[service][0], terms, lower, upper)
+
+    limits: list[Linear] = []
+    for service in possible:
+        if tree.children[service]:
+            _balance(intervals, tree, service, index, certain)
+        else:
+            for rule in rules(service):
+                (intervals.add if rule.lower == rule.upper else limits.append)(rule)
+    intervals.settle()
+    # Limits stay out unless a bound depends on them, so that one that is broken is named, not hidden in a range.
+    if not intervals.endless():
+        return _with_points_forced({service: known(service) for service in possible}, intervals, limits, known)
+    endless = math.inf
+    while 0 < intervals.endless() < endless:
+        endless = intervals.endless()
+        # A rule that is not linear, such as output = input * yield, says more once its inputs are bounded.
+        open_ended = (name for name in possible if any(most == math.inf for _, most in known(name).values()))
+        for limit in limits + [rule for name in open_ended if not tree.children[name] for rule in rules(name)]:
+            intervals.add(limit)
+        limits = []
+        intervals.settle()
+    return {service: known(service) for service in possible}
+
+
+def _with_points_forced(
+    ranges: Ranges, intervals: Intervals, limits: list[Linear], known: Callable[[str], ItemRanges]
+) -> Ranges:
+    """A quantity that limits leave one value got no decision if they were needed for a bound when it was opened."""
+    if not limits or all(least == most for items in ranges.values() for least, most in items.values()):
+        return ranges
+    for limit in limits:
+        intervals.add(limit)
+    intervals.settle()
+    return {
+        service: items | {item: ends for item, ends in known(service).items() if ends[0] == ends[1]}
+        for service, items in ranges.items()
+    }
+
+
+def _balance(
+    intervals: Intervals, tree: Tree, service: str, index: dict[str, dict[str, Signed]], certain: bool
+) -> None:
+    own = index[service]
+    children = [index[child] for child in tree.children[service] if child in index]
+    stage_of = [tree.stages[child][1] for child in tree.children[service] if child in index]
+    passing: dict[str, list[Signed]] = {item: [] for item in own}
+    ready = dict.fromkeys(own, tree.stages[service][0])
+    for child, stage in zip(children, stage_of, strict=True):
+        for item, flow in child.items():
+            passing.setdefault(item, []).append(flow)
+            if flow[1] > 0:
+                ready[item] = max(ready.get(item, 0), stage)
+    only_one = tree.runs[service] == "one"
+    together = tree.runs[service] == "all" or (certain and not only_one) or len(children) == 1
+    for item, flows in passing.items():
+        stage = ready.get(item, tree.stages[service][0])
+        if together or not only_one:
+            terms = [(at, sign, not together) for at, sign in flows]
+            terms += [(own[item][0], -own[item][1], False)] if item in own else []
+            intervals.add(Linear(stage, terms, 0.0, 0.0))
+        elif item in own:
+            intervals.add(Either(stage, own[item], [*flows, None] if len(flows) < len(children) else flows))
+        else:
+            for at, _ in flows:
+                intervals.narrow(at, 0.0, 0.0)
+
+
+def _relations(
+    tree: Tree, name: str, service: Json, setting: Json, known: Callable[[str], ItemRanges]
+) -> list[tuple[dict[str, float], float, float]]:
+    """The linear rules among a running atomic service's throughputs."""
+    rules = [({item: 1.0}, -math.inf, dgal.value_range(most)[1]) for item, most in service.get("capacity", {}).items()]
+    kind = dgal.registry.get(service["type"])
+    if "driven_by" not in kind.traits:
+        flows = {item: dgal.real(0, most) for item, (_, most) in known(name).items()}
+        sides = {"input_thru": tree.inputs[name], "output_thru": tree.outputs[name]}
+        state = {side: {item: flows[item] for item in items} for side, items in sides.items()}
+        given = {key: value for key, value in setting.items() if key != "demand"} | service | state | {"on": True}
+        for terms, lower, upper in dgal.linear_constraints(kind.function, given, among=sides):
+            rules.append(({str(path[1]): value for path, value in terms.items()}, lower, upper))
+        return rules
+    for item in tree.outputs[name] if kind.traits["driven_by"] == "inputs" else tree.inputs[name]:
+        least, most = {item: -1.0}, {item: -1.0}
+        for driver, ratios in service["ratios"].items():
+            if item in ratios:
+                least[driver], most[driver] = dgal.value_range(ratios[item])
+        rules += [(least, 0.0, 0.0)] if least == most else [(least, -math.inf, 0.0), (most, 0.0, math.inf)]
+    return rules
+
+
+class FlowRanges:
+    """`flow_ranges` for each period of a network, computed as seldom as can be."""
+
+    def __init__(self, tree: Tree, network: Json, active: Iterable[Any] = ()) -> None:
+        self._tree = tree
+        self._network = network
+        self._known: dict[object, Ranges] = {}
+        tables = (network.get(key, {}) for key in ("demand", "rates", "staff"))
+        self.varying = any(isinstance(value, list) for table in tables for value in table.values())
+        self._ever_run = frozenset(name for running in active if type(running) is list for name in running)
+
+    def __call__(self, period: int, may_run: Collection[str], certain: bool) -> Ranges:
+        if certain and not (self.varying or self._tree.has_loops) and self._ever_run > set(may_run):
+            # Where no choice of service changes any flow, one calculation serves every period.
+            general = self(period, self._ever_run, certain=False)
+            ranges = {service: general[service] for service in self._tree.above(may_run)}
+            if all(least == most for items in ranges.values() for least, most in items.values()):
+                return ranges
+        key = period if self.varying else None, frozenset(may_run), certain
+        if key not in self._known:
+            setting = period_setting(self._network, period)
+            self._known[key] = flow_ranges(self._tree, self._network["services"], setting, may_run, certain)
+        return self._known[key]
+
+
+def period_setting(network: Json, period: int) -> Json:
+    units = {key: network[key] for key in ("time_unit", "hours_per_day") if key in network}
+    return {key: in_period(network.get(key, {}), period) for key in ("demand", "rates")} | units

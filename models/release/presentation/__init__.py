@@ -1,0 +1,1 @@
+"""A Result in; blocks and figures out. Also the input as tables, and the starter examples."""

@@ -1,0 +1,51 @@
+"""Small working inputs, which `dgal new` writes as starters."""
+
+from __future__ import annotations
+
+from ...shared.schema import Json
+
+_BY_HAND = {"ratios": {"request": {"answer": 1}}, "time": {"clerk": {"request": 0.1}}}
+_RATES = {"clerk": 200}
+_FLOW = {"input_thru": {"request": 100}, "output_thru": {"answer": 100}}
+
+INPUT_DRIVEN: Json = {**_BY_HAND, "rates": _RATES, "input_thru": {"request": 100}}
+OUTPUT_DRIVEN: Json = {
+    "ratios": {"parcel": {"box": 1, "label": 2}},
+    "time": {"clerk": {"parcel": 0.01}},
+    "rates": _RATES,
+    "output_thru": {"parcel": 100},
+}
+AND: Json = {
+    "subservices": ["read", "reply"],
+    **_FLOW,
+    "children": {
+        "read": {"on": True, "input_thru": {"request": 100}, "output_thru": {"case": 100}, "cost_per_day": 500},
+        "reply": {"on": True, "input_thru": {"case": 100}, "output_thru": {"answer": 100}, "cost_per_day": 1500},
+    },
+}
+OR: Json = {
+    "subservices": ["by hand", "online"],
+    **_FLOW,
+    "children": {"by hand": {"on": False}, "online": {"on": True, **_FLOW, "cost_per_day": 400}},
+}
+SERVICE_NETWORK: Json = {
+    "root": "handle",
+    "demand": {"request": 100},
+    "rates": _RATES,
+    "services": {
+        "handle": {"type": "or", "name": "Handle a request", "subservices": ["by hand", "online"]},
+        "by hand": {"type": "input_driven", **_BY_HAND},
+        "online": {"type": "input_driven", "requires": ["portal"], **_BY_HAND, "time": {"clerk": {"request": 0.02}}},
+    },
+}
+SOFTWARE_DEVELOPMENT: Json = {
+    "horizon_days": 520,
+    "discount_rate": 0.05,
+    "features": {
+        "login": {"kind": "technical", "name": "Sign-in", "size": 40},
+        "portal": {"name": "Request portal", "size": 80, "requires": ["login"]},
+    },
+    "releases": [{"days": 60, "team_size": 2, "productivity": 1}],
+    "development": {"cost_per_point": 1000, "operations_cost_per_point_day": 0.25},
+}
+RELEASE_SCHEDULE: Json = {**SOFTWARE_DEVELOPMENT, "network": SERVICE_NETWORK}

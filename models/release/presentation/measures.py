@@ -1,0 +1,49 @@
+"""Figures that compare a release plan with As-Is, and what `dgal.explain` asks about it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import Any
+
+import dgal
+
+from ...shared.plans import plan_questions
+from ...shared.schema import Json
+from ..calendar import running_npv
+
+
+def advantage(to_be: Json, as_is: Json) -> dict[int, Any]:
+    """By pay day, how far To-Be's running NPV is ahead of As-Is's."""
+    days = sorted({entry["day"] for output in (to_be, as_is) for entry in output["cash_flow"]})
+    return {day: running_npv(to_be, day) - running_npv(as_is, day) for day in days}
+
+
+def payback_day(to_be: Json, as_is: Json) -> int | None:
+    """The first pay day from which To-Be stays ahead of As-Is."""
+    lead = advantage(to_be, as_is)
+    ahead = list(itertools.takewhile(lambda day: lead[day] > 0.005, reversed(lead)))
+    return ahead[-1] if ahead else None
+
+
+def peak_investment(to_be: Json, as_is: Json) -> Any:
+    """The furthest that To-Be falls behind As-Is on any pay day, in present value."""
+    return dgal.maximum(0.0, [-lead for lead in advantage(to_be, as_is).values()])
+
+
+def metrics(output: Json, as_is: Json) -> Json:
+    periods = output["periods"]
+    days = [period["last_day"] - period["first_day"] + 1 for period in periods]
+    found = {"peak_investment": peak_investment(output, as_is)} if as_is else {}
+    for item in periods[0]["demand"]:
+        units = sum(period["demand"][item] * length for period, length in zip(periods, days, strict=True))
+        if dgal.value_range(units)[1]:
+            found[f"{item} per day"] = units / sum(days)
+            found[f"cost per {item}"] = sum(output["cost_breakdown"].values()) / units
+    return found
+
+
+def questions(solution: Json) -> Iterator[tuple[str, Json]]:
+    yield from plan_questions(solution["plan"], len(solution["releases"]), "release")
+    for index, release in enumerate(solution["releases"]):
+        yield (f"One more person in release {index + 1}", {("releases", index, "team_size"): release["team_size"] + 1})

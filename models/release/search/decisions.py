@@ -1,0 +1,167 @@
+"""What the release-planning models leave to be decided, their As-Is, and how an answer is tidied."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Collection, Iterator
+from typing import Any
+
+import dgal
+
+from ...shared.dependencies import dependency_graph
+from ...shared.plans import is_open, open_plan, plan_pins, possible_slots
+from ...shared.schema import Json
+from ..calendar import network_period_days, period_days
+from ..flows.ranges import FlowRanges
+from ..tree import Tree, service_tree
+
+_OPERATION = ("active", "throughput")
+Edit = Callable[[Json], Json]
+
+
+def network_input(data: Json, usable: list[Any]) -> Json:
+    """The input of `service_network` within that of `release_schedule`."""
+    shared = {key: data[key] for key in ("discount_rate", "days_per_year", *_OPERATION) if key in data}
+    return {**data["network"], **shared, "period_days": period_days(data), "usable": usable}
+
+
+def as_is(data: Json) -> Json:
+    """Nothing is built and no team is paid; the process runs its cheapest way that needs no feature."""
+    return {
+        **{key: value for key, value in data.items() if key not in (*_OPERATION, "resources")},
+        "features": {name: {"size": 0} for name in data["features"]},
+        "plan": dict.fromkeys(data["features"]),
+        "releases": [{"days": release["days"], "team_size": 0, "productivity": 0} for release in data["releases"]],
+    }
+
+
+def open_schedule(data: Json) -> Json:
+    """The input with a marker for each release, running service and free throughput that it does not give."""
+    plan = open_plan(data, len(data["releases"]))["plan"]
+    earliest = {name: min(release or math.inf for release in possible_slots(plan[name])) for name in plan}
+    usable = [[name for name in plan if earliest[name] <= done] for done in range(len(data["releases"]) + 1)]
+    opened = open_network(network_input(data, usable))
+    return {**data, "plan": plan, **{key: opened[key] for key in _OPERATION if key in opened}}
+
+
+def open_network(network: Json) -> Json:
+    tree, count = service_tree(network), len(network_period_days(network))
+    ranges = FlowRanges(tree, network)
+    configurations = functools.cache(functools.partial(_configurations, tree, network["services"]))
+    active, throughput = [], []
+    for index in range(count):
+        running = network.get("active", [None] * count)[index]
+        if running is None:
+            running = configurations(frozenset(network.get("usable", [()] * count)[index]))
+        active.append(running)
+        given = network.get("throughput", [{}] * count)[index]
+        free = _free_flows(ranges, index, running)
+        throughput.append({name: free.get(name, {}) | given.get(name, {}) for name in free | given})
+    return {**network, "active": active, **({"throughput": throughput} if any(throughput) else {})}
+
+
+def _free_flows(ranges: FlowRanges, index: int, running: Json) -> Json:
+    found = ranges(index, running["options"] if is_open(running) else running, not is_open(running))
+    free = {
+        name: {item: _flow(most) for item, (least, most) in items.items() if least != most}
+        for name, items in found.items()
+    }
+    return {name: items for name, items in free.items() if items}
+
+
+def _flow(most: float) -> Json:
+    remedy = "Give the demand a 'max', or the service a 'capacity'"
+    return dgal.real(0, most) if most < math.inf else dgal.real(0) | {"remedy": remedy}
+
+
+def is_limit(rule: str) -> bool:
+    """Whether a rule can be broken and leave a process that still has a cost."""
+    return any(words in rule for words in (": capacity for ", ": staff available as "))
+
+
+def _configurations(tree: Tree, services: Json, usable: Collection[str]) -> Json:
+    """The atomic services that run, where `usable` leaves one way; else a decision among those that can."""
+    able: set[str] = set()
+    for name in tree.bottom_up:
+        parts = [child in able for child in tree.children[name]]
+        if all(feature in usable for feature in services[name].get("requires", ())):
+            if all(parts) or (any(parts) and tree.runs[name] != "all"):
+                able.add(name)
+    if tree.root not in able:
+        return dgal.subset(tree.atomic)  # so that the conflict can name what is missing
+    forced = True
+    for name in reversed(tree.bottom_up):
+        if name != tree.root and tree.parent[name] not in able:
+            able.discard(name)
+        if name in able and tree.children[name] and tree.runs[name] != "all":
+            forced &= tree.runs[name] == "one" and sum(child in able for child in tree.children[name]) == 1
+    atomic = [name for name in tree.atomic if name in able]
+    return atomic if forced else dgal.subset(atomic)
+
+
+def pins(data: Json) -> Iterator[tuple[str, tuple[str | int, ...], Json]]:
+    yield from plan_pins(data, len(data["releases"]), "release")
+    for index, running in enumerate(data.get("active", [])):
+        if running is not None and not is_open(running):
+            listed = ", ".join(running[:8]) + (", ..." if len(running) > 8 else "") or "nothing"
+            anything = dgal.subset(service_tree(data["network"]).atomic)
+            yield f"period {index + 1} is pinned to run {listed}", ("active", index), anything
+
+
+def hold(data: Json, solution: Json, everything: bool) -> Json:
+    """Keep a solution's plan and, with `everything`, its running services. Throughputs follow afresh."""
+    kept = ("plan",) if "plan" in solution and not everything else ("plan", "active")
+    return {key: value for key, value in data.items() if key != "throughput"} | {
+        key: solution[key] for key in kept if key in solution
+    }
+
+
+def tidy_network(data: Json, solution: Json) -> list[Edit]:
+    return [_without_worked_out_flows] if "throughput" in solution else []
+
+
+def _without_worked_out_flows(solution: Json) -> Json:
+    """A throughput stays in a solution only where the running services leave a choice."""
+    network = solution.get("network", solution)
+    ranges = FlowRanges(service_tree(network), network)
+    throughput = []
+    for index, (running, decided) in enumerate(zip(solution["active"], solution["throughput"], strict=True)):
+        free = {name: items for name, items in _free_flows(ranges, index, running).items() if name in decided}
+        throughput.append({name: {i: decided[name][i] for i in free[name] if i in decided[name]} for name in free})
+    rest = {key: value for key, value in solution.items() if key != "throughput"}
+    return rest | ({"throughput": throughput} if any(throughput) else {})
+
+
+def tidy_schedule(data: Json, solution: Json) -> list[Edit]:
+    """Edits that drop each feature which no running service needs and nobody asked for."""
+    import networkx
+
+    edits: list[Edit] = []
+    if period_days(data)[-1] == 0 and data.get("active", [None])[-1] is None:
+        edits.append(_carrying_on)
+        solution = _carrying_on(solution)
+    tree, features = service_tree(data["network"]), data["features"]
+    running = tree.above({name for active in solution["active"] for name in active})
+    wanted = {feature for name in running for feature in data["network"]["services"][name].get("requires", ())}
+    wanted |= {name for name, feature in features.items() if feature.get("mandatory") or "by_release" in feature}
+    wanted |= {name for name, planned in data.get("plan", {}).items() if not _may_be_never(planned)}
+    for name in networkx.topological_sort(dependency_graph(features)):  # dependents first
+        if name in wanted:
+            wanted.update(features[name].get("requires", ()))
+        elif solution["plan"][name] is not None:
+            edits.append(functools.partial(_never_building, name))
+    return edits + tidy_network(data, solution)
+
+
+def _may_be_never(planned: Json) -> bool:
+    return None in planned.get("options", ()) if is_open(planned) else planned is None
+
+
+def _carrying_on(solution: Json) -> Json:
+    """In a last period of no days any service is free, so none there may justify a feature."""
+    return solution | {key: [*solution[key][:-1], solution[key][-2]] for key in _OPERATION if key in solution}
+
+
+def _never_building(name: str, solution: Json) -> Json:
+    return solution | {"plan": solution["plan"] | {name: None}}

@@ -1,0 +1,115 @@
+"""A first plan for the optimizer to start from, and which features it should reconsider together.
+
+This is only a suggestion: the engine completes it, and the model itself checks and prices it.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator
+
+from ...shared.dependencies import dependency_graph
+from ...shared.plans import possible_slots
+from ...shared.schema import Json
+from ..calendar import period_days
+from ..tree import service_tree
+from .ways import Way, steps, typical, ways_by_step
+
+
+def _with_prerequisites(features: Json) -> dict[str, frozenset[str]]:
+    """Each feature with all that it needs; prerequisites come before their dependents."""
+    import networkx
+
+    closure: dict[str, frozenset[str]] = {}
+    for name in reversed(list(networkx.topological_sort(dependency_graph(features)))):
+        closure[name] = frozenset([name]).union(*(closure[other] for other in features[name].get("requires", ())))
+    return closure
+
+
+def related_features(data: Json) -> Iterator[list[tuple[str, str]]]:
+    """The features that one step of the process can use, and each feature with its prerequisites."""
+    tree, services, features = service_tree(data["network"]), data["network"]["services"], data["features"]
+    for step in steps(tree):
+        within = [step]
+        for name in within:
+            within += tree.children[name]
+        used = [feature for name in within for feature in services[name].get("requires", ())]
+        used += [prerequisite for name in used for prerequisite in features[name].get("requires", ())]
+        yield [("plan", name) for name in dict.fromkeys(used)]
+    for name, feature in features.items():
+        yield [("plan", other) for other in (name, *feature.get("requires", ()), *feature.get("excludes", ()))]
+
+
+def _by_saving_per_point(
+    ways_of: list[list[Way]], size: dict[str, float], built: set[str]
+) -> Iterator[tuple[float, frozenset[str]]]:
+    """Bundles of features with their daily saving per point, the best first. The caller adds to `built`."""
+    users: dict[str, set[int]] = {name: set() for name in size}
+    for step, ways in enumerate(ways_of):
+        for name in frozenset().union(*(way.features for way in ways)):
+            users[name].add(step)
+
+    def current(step: int) -> float:
+        dearest = max(way.cost for way in ways_of[step])
+        return min((way.cost for way in ways_of[step] if way.features <= built), default=dearest)
+
+    def best(step: int) -> tuple[float, int, frozenset[str]]:
+        now = current(step)
+        bundles = [(now - way.cost, way.features - built) for way in ways_of[step] if way.cost < now]
+        rated = ((-saving / (math.fsum(size[f] for f in new) + 1e-9), step, new) for saving, new in bundles)
+        return min(rated, key=lambda offer: offer[0], default=(0.0, step, frozenset()))
+
+    queue = [best(step)[:2] for step in range(len(ways_of))]
+    heapq.heapify(queue)
+    while queue and queue[0][0] < 0:
+        rate, step = heapq.heappop(queue)
+        fresh, _, bundle = best(step)
+        if fresh == rate:
+            yield -rate, bundle
+            for other in {other for name in bundle & built for other in users[name]}:
+                heapq.heappush(queue, best(other)[:2])
+
+
+def suggest_plan(data: Json) -> Json:
+    """Take features by daily saving per point, and put each in the first release with room."""
+    features, terms = typical(data["features"]), typical(data["development"])
+    releases = [typical(release) for release in data["releases"]]
+    closure = _with_prerequisites(features)
+    order = {name: position for position, name in enumerate(closure)}
+    size = {name: float(feature["size"]) for name, feature in features.items()}
+    room = [release["days"] * release["team_size"] * release["productivity"] for release in releases]
+    days_of_use = [sum(period_days(data)[number:]) for number in range(1, len(releases) + 1)]
+    plan: dict[str, int | None] = dict.fromkeys(features)
+    built: set[str] = set()
+
+    def schedule(bundle: frozenset[str], rate: float) -> None:
+        """All of the bundle, or none of it."""
+        placed: dict[str, int] = {}
+        left = list(room)
+        for name in sorted(bundle - built, key=order.__getitem__):
+            after = max((placed.get(other) or plan[other] or 1 for other in closure[name]), default=1)
+            allowed = filter(None, possible_slots(data["plan"][name]))
+            release = next((r for r in allowed if r >= after and left[r - 1] >= size[name]), None)
+            if release is None or not built.isdisjoint(features[name].get("excludes", ())):
+                return
+            placed[name] = release
+            left[release - 1] -= size[name]
+        days = days_of_use[max(placed.values(), default=1) - 1]
+        price = terms["cost_per_point"] + days * terms.get("operations_cost_per_point_day", 0)
+        if rate == math.inf or rate * days > (price if terms.get("charge") == "delivered" else 0):
+            plan.update(placed)
+            built.update(placed)
+            room[:] = left
+
+    for _, name in sorted((due, name) for name in features if (due := _deadline(data, name)) < math.inf):
+        schedule(closure[name], math.inf)
+    for rate, bundle in _by_saving_per_point(ways_by_step(data["network"], closure), size, built):
+        schedule(bundle, rate)
+    return {"plan": plan}
+
+
+def _deadline(data: Json, name: str) -> float:
+    feature = data["features"][name]
+    latest = max(release or math.inf for release in possible_slots(data["plan"][name]))
+    return float(min(latest, feature.get("by_release", len(data["releases"]) if feature.get("mandatory") else latest)))
