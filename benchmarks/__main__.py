@@ -1,4 +1,4 @@
-"""Each command prints one of the tables in docs/performance.md."""
+"""Each command prints a table of measurements. docs/performance.md sums them up."""
 
 from pathlib import Path
 from typing import Annotated
@@ -23,9 +23,11 @@ def compare_plans(
 
 
 @app.command("nrp")
-def compare_nrp(files: list[Path]) -> None:
-    """Public NRP instances, beside scipy.optimize.milp."""
-    nrp.run(files)
+def compare_nrp(
+    files: Annotated[list[Path] | None, typer.Argument(help="NRP instance files; by default, a generated one.")] = None,
+) -> None:
+    """The Next Release Problem, beside scipy.optimize.milp."""
+    nrp.run(files or [])
 
 
 app()

@@ -1,8 +1,9 @@
-"""`next_release` on public NRP instances, beside scipy.optimize.milp on hand-built matrices."""
+"""`next_release` on Next Release Problem instances, beside scipy.optimize.milp on hand-built matrices."""
 
 from __future__ import annotations
 
 import functools
+import random
 import statistics
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -16,6 +17,8 @@ from scipy import optimize, sparse
 import dgal
 
 from .measuring import print_table
+
+_BUDGET_RATIOS = (0.3, 0.5)
 
 
 def by_hand(data: Any) -> float:
@@ -51,17 +54,31 @@ def _timed(work: Callable[[], float]) -> tuple[float, float]:
     return profit, statistics.median(seconds)
 
 
+def _generated(budget_ratio: float, size: int = 2000, customers: int = 300) -> dict[str, Any]:
+    """Each customer pays only for all of a handful of requirements."""
+    chance = random.Random(0)
+    costs = {f"R{k}": chance.randint(1, 7) for k in range(size)}
+    return {
+        "teams": {"team": {"capacity": budget_ratio * sum(costs.values())}},
+        "requirements": {name: {"effort": {"team": cost}} for name, cost in costs.items()},
+        "customers": {
+            f"C{k}": {"revenue": chance.randint(10, 50), "requires": chance.sample(list(costs), chance.randint(2, 6))}
+            for k in range(customers)
+        },
+    }
+
+
+def _row(name: str, ratio: float, data: Any) -> list[str]:
+    (ours, our_time), (theirs, their_time) = (_timed(functools.partial(way, data)) for way in (with_dgal, by_hand))
+    return [name, str(ratio), f"{ours:,.0f}", f"{theirs:,.0f}", f"{our_time:.2f}", f"{their_time:.2f}"]
+
+
 def _rows(files: Sequence[Path]) -> Iterator[list[str]]:
+    if not files:
+        yield from (_row("generated", ratio, _generated(ratio)) for ratio in _BUDGET_RATIOS)
     for file in files:
-        for ratio in (0.3, 0.5):
-            data = read_nrp(file, ratio).input
-            (ours, our_time), (theirs, their_time) = (
-                _timed(functools.partial(way, data)) for way in (with_dgal, by_hand)
-            )
-            times = (f"{seconds:.2f}" for seconds in (our_time, their_time, 1.3 * their_time + 0.2))
-            yield [file.stem, str(ratio), f"{ours:,.0f}", f"{theirs:,.0f}", *times]
+        yield from (_row(file.stem, ratio, read_nrp(file, ratio).input) for ratio in _BUDGET_RATIOS)
 
 
 def run(files: Sequence[Path]) -> None:
-    header = ["Instance", "Budget", "Profit, dgal", "Profit, scipy", "dgal, s", "scipy, s", "1.3 x scipy + 0.2 s"]
-    print_table(header, _rows(files))
+    print_table(["Instance", "Budget", "Profit, dgal", "Profit, scipy", "dgal, s", "scipy, s"], _rows(files))
