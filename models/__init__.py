@@ -8,6 +8,7 @@ from .feature_value.next_release.model import next_release
 from .feature_value.next_release.nrp import read_nrp
 from .feature_value.stakeholder_value import stakeholder_value
 from .logistics.supply_chain import supply_chain
+from .release import registration  # noqa: F401
 from .release.calendar import running_npv
 from .release.rules.network.and_service import and_service
 from .release.rules.network.input_driven import input_driven

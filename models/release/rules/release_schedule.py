@@ -6,37 +6,15 @@ from typing import Any
 
 import dgal
 
-from ...shared.plans import planned_by, unplanned_is_never
+from ...shared.plans import planned_by
 from ...shared.schema import Json
-from ..calendar import cash_flow
-from ..checks import inputs as checks
-from ..checks import schemas
-from ..presentation import examples, measures, tables, views
-from ..search import decisions, greedy
+from ..calendar import cash_flow, period_days
 from .network.service_network import per_unit, service_network
 from .software_development import software_development
 
+OPERATION = ("active", "throughput")  # the keys of the input that say how the process runs
 
-@dgal.model(
-    "release_schedule",
-    schema=schemas.RELEASE_SCHEDULE,
-    maximize="npv",
-    checks=checks.RELEASE_SCHEDULE,
-    defaults=unplanned_is_never,
-    decisions=decisions.open_schedule,
-    baseline=decisions.as_is,
-    is_limit=decisions.is_limit,
-    pins=decisions.pins,
-    tidy=decisions.tidy_schedule,
-    heuristic=greedy.suggest_plan,
-    groups=greedy.related_features,
-    hold=decisions.hold,
-    questions=measures.questions,
-    metrics=measures.metrics,
-    view=views.schedule_view,
-    tables=tables.TABLES,
-    example=examples.RELEASE_SCHEDULE,
-)
+
 def release_schedule(data: Json) -> Json:
     """The NPV of a release plan: the cost of the business process plus that of its software (RSch)."""
     plan = {name: data.get("plan", {}).get(name) for name in data["features"]}
@@ -45,7 +23,7 @@ def release_schedule(data: Json) -> Json:
     usable = [[], *map(dgal.select, built)]  # a feature is usable from the period after its release
 
     software = software_development(data)
-    process = service_network(decisions.network_input(data, usable))
+    process = service_network(network_input(data, usable))
     cash = cash_flow(
         data,
         network={entry["day"]: entry["network"] for entry in process["cash_flow"]},
@@ -60,6 +38,12 @@ def release_schedule(data: Json) -> Json:
         "cost_breakdown": _total_costs(process["periods"], software["periods"]),
         "constraints": _feature_rules(data["features"], built) | software["constraints"] | process["constraints"],
     }
+
+
+def network_input(data: Json, usable: list[Any]) -> Json:
+    """The input of `service_network` within that of `release_schedule`."""
+    shared = {key: data[key] for key in ("discount_rate", "days_per_year", *OPERATION) if key in data}
+    return {**data["network"], **shared, "period_days": period_days(data), "usable": usable}
 
 
 def _feature_rules(features: Json, built: list[Json]) -> Json:

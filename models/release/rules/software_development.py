@@ -9,19 +9,8 @@ import dgal
 from ...shared.plans import planned_by
 from ...shared.schema import Json
 from ..calendar import back_to_back, cash_flow, payments, period_days
-from ..checks import inputs as checks
-from ..checks import schemas
-from ..presentation import examples, views
 
 
-@dgal.model(
-    "software_development",
-    schema=schemas.SOFTWARE_DEVELOPMENT,
-    maximize="npv",
-    checks=checks.SOFTWARE_DEVELOPMENT,
-    view=views.development_view,
-    example={**examples.SOFTWARE_DEVELOPMENT, "plan": {"login": 1, "portal": 1}},
-)
 def software_development(data: Json) -> Json:
     """The cost of building a plan's features, and whether they fit their releases (SWD)."""
     features, terms, plan = data["features"], data["development"], data.get("plan", {})

@@ -5,7 +5,6 @@ from __future__ import annotations
 import functools
 import math
 from collections.abc import Callable, Collection, Iterator
-from typing import Any
 
 import dgal
 
@@ -14,22 +13,16 @@ from ...shared.plans import is_open, open_plan, plan_pins, possible_slots
 from ...shared.schema import Json
 from ..calendar import network_period_days, period_days
 from ..flows.ranges import FlowRanges
+from ..rules.release_schedule import OPERATION, network_input
 from ..tree import Tree, service_tree
 
-_OPERATION = ("active", "throughput")
 Edit = Callable[[Json], Json]
-
-
-def network_input(data: Json, usable: list[Any]) -> Json:
-    """The input of `service_network` within that of `release_schedule`."""
-    shared = {key: data[key] for key in ("discount_rate", "days_per_year", *_OPERATION) if key in data}
-    return {**data["network"], **shared, "period_days": period_days(data), "usable": usable}
 
 
 def as_is(data: Json) -> Json:
     """Nothing is built and no team is paid; the process runs its cheapest way that needs no feature."""
     return {
-        **{key: value for key, value in data.items() if key not in (*_OPERATION, "resources")},
+        **{key: value for key, value in data.items() if key not in (*OPERATION, "resources")},
         "features": {name: {"size": 0} for name in data["features"]},
         "plan": dict.fromkeys(data["features"]),
         "releases": [{"days": release["days"], "team_size": 0, "productivity": 0} for release in data["releases"]],
@@ -42,7 +35,7 @@ def open_schedule(data: Json) -> Json:
     earliest = {name: min(release or math.inf for release in possible_slots(plan[name])) for name in plan}
     usable = [[name for name in plan if earliest[name] <= done] for done in range(len(data["releases"]) + 1)]
     opened = open_network(network_input(data, usable))
-    return {**data, "plan": plan, **{key: opened[key] for key in _OPERATION if key in opened}}
+    return {**data, "plan": plan, **{key: opened[key] for key in OPERATION if key in opened}}
 
 
 def open_network(network: Json) -> Json:
@@ -160,7 +153,7 @@ def _may_be_never(planned: Json) -> bool:
 
 def _carrying_on(solution: Json) -> Json:
     """In a last period of no days any service is free, so none there may justify a feature."""
-    return solution | {key: [*solution[key][:-1], solution[key][-2]] for key in _OPERATION if key in solution}
+    return solution | {key: [*solution[key][:-1], solution[key][-2]] for key in OPERATION if key in solution}
 
 
 def _never_building(name: str, solution: Json) -> Json:

@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import dgal
-
 from ....shared.schema import Json
-from ...checks import schemas
-from ...presentation import examples
 from . import composite
 
 
-@dgal.model("and", kind="service", schema=schemas.COMPOSITE, example=examples.AND, traits={"runs": "all"})
 def and_service(service: Json) -> Json:
     """A composite service whose subservices all run (AND)."""
     on = service.get("on", True)

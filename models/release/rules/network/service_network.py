@@ -10,29 +10,13 @@ import dgal
 
 from ....shared.schema import Json
 from ...calendar import back_to_back, cash_flow, in_period, network_period_days, payments
-from ...checks import inputs as checks
-from ...checks import schemas
 from ...flows.ranges import FlowRanges, Ranges, demand_range, period_setting
-from ...presentation import examples, views
-from ...search import decisions
 from ...tree import Tree, service_tree
 from .calling import OFF
 from .running import Services
 from .switching import requirements, switches
 
 
-@dgal.model(
-    "service_network",
-    schema=schemas.SERVICE_NETWORK,
-    maximize="npv",
-    checks=checks.SERVICE_NETWORK,
-    decisions=decisions.open_network,
-    is_limit=decisions.is_limit,
-    tidy=decisions.tidy_network,
-    hold=decisions.hold,
-    view=views.network_view,
-    example={**examples.SERVICE_NETWORK, "period_days": [60, 460], "usable": [[], ["portal"]]},
-)
 def service_network(network: Json) -> Json:
     """The cost of running a business process in each period, given the usable features (BSN)."""
     tree = service_tree(network)

@@ -1,0 +1,81 @@
+"""Register the release-planning models, each with its checks, its help for the search and its presentation."""
+
+import dgal
+
+from ..shared.plans import unplanned_is_never
+from .checks import inputs as checks
+from .checks import schemas
+from .presentation import examples, measures, tables, views
+from .rules.network.and_service import and_service
+from .rules.network.input_driven import input_driven
+from .rules.network.or_service import or_service
+from .rules.network.output_driven import output_driven
+from .rules.network.service_network import service_network
+from .rules.release_schedule import release_schedule
+from .rules.software_development import software_development
+from .search import decisions, greedy
+
+dgal.model(
+    "release_schedule",
+    schema=schemas.RELEASE_SCHEDULE,
+    maximize="npv",
+    checks=checks.RELEASE_SCHEDULE,
+    defaults=unplanned_is_never,
+    decisions=decisions.open_schedule,
+    baseline=decisions.as_is,
+    is_limit=decisions.is_limit,
+    pins=decisions.pins,
+    tidy=decisions.tidy_schedule,
+    heuristic=greedy.suggest_plan,
+    groups=greedy.related_features,
+    hold=decisions.hold,
+    questions=measures.questions,
+    metrics=measures.metrics,
+    view=views.schedule_view,
+    tables=tables.TABLES,
+    example=examples.RELEASE_SCHEDULE,
+)(release_schedule)
+
+dgal.model(
+    "software_development",
+    schema=schemas.SOFTWARE_DEVELOPMENT,
+    maximize="npv",
+    checks=checks.SOFTWARE_DEVELOPMENT,
+    view=views.development_view,
+    example={**examples.SOFTWARE_DEVELOPMENT, "plan": {"login": 1, "portal": 1}},
+)(software_development)
+
+dgal.model(
+    "service_network",
+    schema=schemas.SERVICE_NETWORK,
+    maximize="npv",
+    checks=checks.SERVICE_NETWORK,
+    decisions=decisions.open_network,
+    is_limit=decisions.is_limit,
+    tidy=decisions.tidy_network,
+    hold=decisions.hold,
+    view=views.network_view,
+    example={**examples.SERVICE_NETWORK, "period_days": [60, 460], "usable": [[], ["portal"]]},
+)(service_network)
+
+dgal.model("and", kind="service", schema=schemas.COMPOSITE, example=examples.AND, traits={"runs": "all"})(and_service)
+
+dgal.model("or", kind="service", schema=schemas.COMPOSITE, example=examples.OR, traits={"runs": "one"})(or_service)
+
+dgal.model(
+    "input_driven",
+    kind="service",
+    schema=schemas.atomic("input -> output -> outputs made per input"),
+    checks=[checks.roles],
+    example=examples.INPUT_DRIVEN,
+    traits={"driven_by": "inputs"},
+)(input_driven)
+
+dgal.model(
+    "output_driven",
+    kind="service",
+    schema=schemas.atomic("output -> input -> inputs needed per output"),
+    checks=[checks.roles],
+    example=examples.OUTPUT_DRIVEN,
+    traits={"driven_by": "outputs"},
+)(output_driven)
