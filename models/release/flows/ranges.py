@@ -7,7 +7,7 @@ bounds the decision, which is what lets "off carries no flow" be stated with no 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any
 
 import dgal
@@ -137,31 +137,6 @@ def _relations(
                 least[driver], most[driver] = dgal.value_range(ratios[item])
         rules += [(least, 0.0, 0.0)] if least == most else [(least, -math.inf, 0.0), (most, 0.0, math.inf)]
     return rules
-
-
-class FlowRanges:
-    """`flow_ranges` for each period of a network, computed as seldom as can be."""
-
-    def __init__(self, tree: Tree, network: Json, active: Iterable[Any] = ()) -> None:
-        self._tree = tree
-        self._network = network
-        self._known: dict[object, Ranges] = {}
-        tables = (network.get(key, {}) for key in ("demand", "rates", "staff"))
-        self.varying = any(isinstance(value, list) for table in tables for value in table.values())
-        self._ever_run = frozenset(name for running in active if type(running) is list for name in running)
-
-    def __call__(self, period: int, may_run: Collection[str], certain: bool) -> Ranges:
-        if certain and not (self.varying or self._tree.has_loops) and self._ever_run > set(may_run):
-            # Where no choice of service changes any flow, one calculation serves every period.
-            general = self(period, self._ever_run, certain=False)
-            ranges = {service: general[service] for service in self._tree.above(may_run)}
-            if all(least == most for items in ranges.values() for least, most in items.values()):
-                return ranges
-        key = period if self.varying else None, frozenset(may_run), certain
-        if key not in self._known:
-            setting = period_setting(self._network, period)
-            self._known[key] = flow_ranges(self._tree, self._network["services"], setting, may_run, certain)
-        return self._known[key]
 
 
 def period_setting(network: Json, period: int) -> Json:

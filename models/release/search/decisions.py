@@ -12,7 +12,7 @@ from ...shared.dependencies import dependency_graph
 from ...shared.plans import is_open, open_plan, plan_pins, possible_slots
 from ...shared.schema import Json
 from ..calendar import network_period_days, period_days
-from ..flows.ranges import FlowRanges
+from ..flows.reuse import FlowRanges
 from ..rules.release_schedule import OPERATION, network_input
 from ..tree import Tree, service_tree
 

@@ -10,76 +10,83 @@ import dgal
 
 from ....shared.schema import Json
 from ...calendar import back_to_back, cash_flow, in_period, network_period_days, payments
-from ...flows.ranges import FlowRanges, Ranges, demand_range, period_setting
-from ...tree import Tree, service_tree
+from ...flows import reuse
+from ...flows.ranges import demand_range, period_setting
+from ...tree import service_tree
 from .calling import OFF
-from .running import Services
+from .running import NetworkPeriod, Run, idle_service, run_service
 from .switching import requirements, switches
 
 
 def service_network(network: Json) -> Json:
     """The cost of running a business process in each period, given the usable features (BSN)."""
     tree = service_tree(network)
-    ranges = FlowRanges(tree, network, network.get("active", ()))
-    services = Services(network, tree, steady=not ranges.varying)
+    flow_ranges = reuse.FlowRanges(tree, network, network.get("active", ()))
+    run = reuse.skipping_repeats(run_service, network)
+    idle = {name: idle_service(tree, name) for name in tree.bottom_up}
     calendar = back_to_back(network_period_days(network))
     periods, constraints = [], {}
     started: dict[str, Any] = {}
+
     for index, days in enumerate(calendar):
         active = network["active"][index] if "active" in network else None
         if active is None:
             raise dgal.Undecided("list the services that run, or let dgal.simulate choose them", ["active", index])
-        if not index or not _same_as_before(network, index, ranges.varying):
-            flows = ranges(index, dgal.members(active), type(active) is list)
-            period = _one_period(network, tree, services, index, active, flows)
-            rules = period.pop("constraints")
-        constraints[f"period {index + 1}"] = rules
-        switching = _switch_costs(network["services"], period["services"], started) if days.days else 0
-        periods.append({**days._asdict(), "active": active, "switch_cost": switching, **period})
+        setting = period_setting(network, index)
+        demand = setting.pop("demand")
+        period = NetworkPeriod(network, tree, index, setting, demand)
 
-    daily, once = ([period[key] for period in periods] for key in ("cost_per_day", "switch_cost"))
+        ranges = flow_ranges(index, dgal.members(active), certain=type(active) is list)
+        on = switches(tree, list(ranges), dgal.members(active))
+        runs = dict(idle)
+        for name in on:  # from the leaves up
+            runs[name] = run(
+                period, name, on[name], ranges[name], {child: runs[child] for child in tree.children[name]}
+            )
+
+        totals = _totals(period, on, runs)
+        constraints[f"period {index + 1}"] = _rules(period, on, runs, totals)
+        switching = _switch_costs(network["services"], totals["services"], started) if days.days else 0
+        periods.append({**days._asdict(), "active": active, "switch_cost": switching, **totals})
+
+    daily, once = ([entry[key] for entry in periods] for key in ("cost_per_day", "switch_cost"))
     cash = cash_flow(network, network=payments(calendar, network.get("pay_days"), daily, once))
     return {"npv": cash[-1]["running_npv"], "periods": periods, "cash_flow": cash, "constraints": constraints}
 
 
-def _same_as_before(network: Json, index: int, varying: bool) -> bool:
-    """Whether a period simply repeats the one before, as all of As-Is's do."""
-    lists = [network[key][index - 1 : index + 1] for key in ("active", "usable") if key in network]
-    repeated = all(type(before) is type(now) is list and before == now for before, now in lists)
-    return repeated and not varying and "throughput" not in network
-
-
-def _one_period(network: Json, tree: Tree, services: Services, index: int, active: Any, ranges: Ranges) -> Json:
-    setting = period_setting(network, index)
-    demand = setting.pop("demand")
-    on = switches(tree, list(ranges), dgal.members(active))
-    usable = dgal.members(network["usable"][index]) if "usable" in network else {}
+def _rules(period: NetworkPeriod, on: dict[str, Any], runs: dict[str, Run], totals: Json) -> Json:
+    """The root runs, services have their features, demand is met, staff suffice, and each service's own rules hold."""
+    network, tree = period.network, period.tree
+    usable = dgal.members(network["usable"][period.position]) if "usable" in network else {}
     rules = {f"{tree.root} runs": on[tree.root] == 1, **requirements(tree, network["services"], on, usable)}
+    for item, volume in totals["demand"].items():
+        least, most = demand_range(period.demand[item])
+        rules[f"demand for {item}"] = (volume >= least) & (most is math.inf or volume <= most)
+    for role, available in in_period(network.get("staff", {}), period.position).items():
+        rules[f"staff available as {role}"] = totals["staff"][role] <= available
+    return rules | {f"service {name}" if name in rules else name: runs[name].answer["constraints"] for name in on}
 
-    runs = services.run(index, setting, on, ranges)
+
+def _totals(period: NetworkPeriod, on: dict[str, Any], runs: dict[str, Run]) -> Json:
+    """The process costs what its root does, and needs the staff of all its services."""
     costs: Json = dict.fromkeys(("labour", "per_item", "fixed", "other"), 0)
-    staff: Json = defaultdict(int, dict.fromkeys(setting["rates"], 0))
+    staff: Json = defaultdict(int, dict.fromkeys(period.setting["rates"], 0))
     for name in on:
-        answer = runs[name].answer
-        for totals, part in ((costs, "costs"), (staff, "staff")):
-            for key, value in answer.get(part, {}).items():
-                totals[key] += value
-
-    whole = runs[tree.root].state
-    volume = {item: (whole["input_thru"] | whole["output_thru"])[item] for item in demand}
-    for item, (least, most) in ((item, demand_range(wanted)) for item, wanted in demand.items()):
-        rules[f"demand for {item}"] = (volume[item] >= least) & (most is math.inf or volume[item] <= most)
-    for role, available in in_period(network.get("staff", {}), index).items():
-        rules[f"staff available as {role}"] = staff[role] <= available
-    rules |= {f"service {name}" if name in rules else name: runs[name].answer["constraints"] for name in on}
+        for sums, part in ((costs, "costs"), (staff, "staff")):
+            for key, value in runs[name].answer.get(part, {}).items():
+                sums[key] += value
+    for role in period.network.get("staff", {}):
+        staff.setdefault(role, 0)
+    root = runs[period.tree.root].state
+    throughput = root["input_thru"] | root["output_thru"]
+    volume = {item: throughput[item] for item in period.demand}
     return {
-        "cost_per_day": whole["cost_per_day"],
+        "cost_per_day": root["cost_per_day"],
         "cost_breakdown": costs,
         "demand": volume,
-        "cost_per_unit": per_unit(whole["cost_per_day"], volume),
+        "cost_per_unit": per_unit(root["cost_per_day"], volume),
         "staff": dict(staff),
         "services": {name: run.state for name, run in runs.items()},
-        "constraints": rules,
     }
 
 
