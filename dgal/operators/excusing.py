@@ -8,7 +8,7 @@ from typing import Any
 
 from .._errors import MissingBound
 from ..solving.settings import Settings
-from ..symbolic.constraints import collect, format_name
+from ..symbolic.constraints import collect, name_with_path
 from ..symbolic.expressions import Comparison
 from ..symbolic.logic import maximum
 from ..symbolic.measured import Truth
@@ -24,7 +24,7 @@ def least_broken(task: Task, settings: Settings) -> Decided:
         output = task.model.function(data)
         kept, total = [], 0.0
         for name, constraint in collect(output, task.place):
-            if (excess := _excess(constraint) if task.model.is_limit(format_name(name)) else None) is None:
+            if (excess := _excess(constraint) if task.model.is_limit(name_with_path(name)) else None) is None:
                 kept.append(constraint)
             else:
                 total += excess

@@ -69,13 +69,29 @@ def _truth(value: Any, name: Name, place: Place) -> Truth:
         raise ModelError(f"constraint {format_name(name)!r}: {cause}", place) from None
 
 
-def format_name(name: Name) -> str:
-    keys = []
+def _steps(name: Name) -> list[tuple[Any, bool]]:
+    steps = []
     while name is not None and name[0] is not None:
         name, key, listed = name
-        keys.append((key, listed))
+        steps.append((key, listed))
+    return steps[::-1]
+
+
+class NameWithPath(str):
+    """A constraint's name, with the model's own dict keys and list positions on the way down as `path`."""
+
+    path: tuple[Any, ...]
+
+
+def name_with_path(name: Name) -> NameWithPath:
+    named = NameWithPath(format_name(name))
+    named.path = tuple(key for key, _ in _steps(name))
+    return named
+
+
+def format_name(name: Name) -> str:
     text = ""
-    for key, listed in reversed(keys):
+    for key, listed in _steps(name):
         if listed:
             text = f"{text or 'constraints'}[{key}]"
         elif key != "":

@@ -6,6 +6,7 @@ from ..shared.plans import unplanned_is_never
 from .checks import inputs as checks
 from .checks import schemas
 from .presentation import examples, measures, tables, views
+from .rules.limits import is_limit
 from .rules.network.and_service import and_service
 from .rules.network.input_driven import input_driven
 from .rules.network.or_service import or_service
@@ -23,7 +24,7 @@ dgal.model(
     defaults=unplanned_is_never,
     decisions=decisions.open_schedule,
     baseline=decisions.as_is,
-    is_limit=decisions.is_limit,
+    is_limit=is_limit,
     pins=decisions.pins,
     tidy=decisions.tidy_schedule,
     heuristic=greedy.suggest_plan,
@@ -51,7 +52,7 @@ dgal.model(
     maximize="npv",
     checks=checks.SERVICE_NETWORK,
     decisions=decisions.open_network,
-    is_limit=decisions.is_limit,
+    is_limit=is_limit,
     tidy=decisions.tidy_network,
     hold=decisions.hold,
     view=views.network_view,

@@ -68,11 +68,6 @@ def _flow(most: float) -> Json:
     return dgal.real(0, most) if most < math.inf else dgal.real(0) | {"remedy": remedy}
 
 
-def is_limit(rule: str) -> bool:
-    """Whether a rule can be broken and leave a process that still has a cost."""
-    return any(words in rule for words in (": capacity for ", ": staff available as "))
-
-
 def _configurations(tree: Tree, services: Json, usable: Collection[str]) -> Json:
     """The atomic services that run, where `usable` leaves one way; else a decision among those that can."""
     able: set[str] = set()

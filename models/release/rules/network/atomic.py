@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ....shared.schema import Json
+from ..limits import Limit
 
 
 def following(service: Json, drivers: Json) -> Json:
@@ -54,6 +55,5 @@ def direct_costs(service: Json, throughput: Json) -> Json:
 
 
 def capacities(service: Json, throughput: Json) -> Json:
-    return {
-        f"capacity for {item}": throughput.get(item, 0) <= most for item, most in service.get("capacity", {}).items()
-    }
+    most = service.get("capacity", {})
+    return {Limit(f"capacity for {item}"): throughput.get(item, 0) <= most[item] for item in most}

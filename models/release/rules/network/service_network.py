@@ -13,6 +13,7 @@ from ...calendar import back_to_back, cash_flow, in_period, network_period_days,
 from ...flows import reuse
 from ...flows.ranges import demand_range, period_setting
 from ...tree import service_tree
+from ..limits import Limit
 from .calling import OFF
 from .running import NetworkPeriod, Run, idle_service, run_service
 from .switching import requirements, switches
@@ -63,7 +64,7 @@ def _rules(period: NetworkPeriod, on: dict[str, Any], runs: dict[str, Run], tota
         least, most = demand_range(period.demand[item])
         rules[f"demand for {item}"] = (volume >= least) & (most is math.inf or volume <= most)
     for role, available in in_period(network.get("staff", {}), period.position).items():
-        rules[f"staff available as {role}"] = totals["staff"][role] <= available
+        rules[Limit(f"staff available as {role}")] = totals["staff"][role] <= available
     return rules | {f"service {name}" if name in rules else name: runs[name].answer["constraints"] for name in on}
 
 
