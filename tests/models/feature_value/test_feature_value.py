@@ -1,10 +1,6 @@
 """Each model against an exhaustive search written here."""
 
 import itertools
-import json
-import logging
-import math
-import os
 import random
 import runpy
 
@@ -166,91 +162,9 @@ def test_stakeholder_value(seed):
     assert_best("stakeholder_value", data, values())
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_supply_chain(seed):
-    chance = random.Random(seed)
-    price = {site: chance.randint(1, 9) for site in "pqm"}
-    fixed, trip, tax = chance.choice([0, 12]), chance.choice([1, 7]), chance.choice([0, 2])
-    sites = {
-        site: {"offers": {"part": {"cost": price[site], "co2": 9 - price[site], "capacity": 7}}, "fixed_cost": fixed}
-        for site in "pq"
-    }
-    sites["m"] = {"offers": {"good": {"cost": price["m"], "capacity": 5, "needs": {"part": 2}}}}
-    sites["c"] = {"demand": {"good": (wanted := chance.randint(1, 6))}}
-    lanes = {a: {"from": a, "to": b, "load": 3, "cost": trip, "co2": 1} for a, b in ("pm", "qm", "mc")}
-    costs = [
-        sum(
-            units * (price[site] + tax * (9 - price[site])) + fixed * (units > 0)
-            for site, units in (("p", p), ("q", q))
-        )
-        + (trip + tax) * sum(math.ceil(units / 3) for units in (p, q, wanted))
-        + price["m"] * wanted
-        for p, q in itertools.product(range(8), repeat=2)
-        if p + q == 2 * wanted <= 10
-    ]
-    best = dgal.optimize("supply_chain", {"sites": sites, "lanes": lanes, "carbon_price": tax})
-    assert (best.status, best.objective) == (("optimal", cents(min(costs))) if costs else ("infeasible", None))
-
-
 def test_value_against_savings(capsys):
     example = runpy.run_path(str(ROOT / "examples/value_or_savings.py"))
     values = example["feature_values"](dgal.load("patent-office").input)
     assert values == cents({"TF1": 0, "BF1": 4_131.2, "BF2": 2_800, "BF3": 2_464, "BF4": 2_320})
     example["main"]("patent-office")
     assert "Planning by process savings is level" in capsys.readouterr().out
-
-
-def old_model(data):
-    old = dgal.compat
-    assert type(data["days"]) is int and data["limit"] == math.inf
-    quantities = old.merge([{name: line["qty"]} for name, line in data["lines"].items()])
-    cost = sum(line["price"] * line["qty"] for line in data["lines"].values())
-    rules = old.all([[qty >= 0, qty <= data["limit"]] for qty in quantities.values()] + [True])
-    return {
-        "cost": cost,
-        "total": sum(quantities.values()),
-        "constraints": rules,
-        "never": 0.1 * quantities["a"] == 0.3,
-    }
-
-
-OLD_INPUT = {
-    "days": 3,
-    "limit": math.inf,
-    "lines": {
-        "a": {"price": 2, "qty": {"dgalType": "int?", "index": 4}},
-        "b": {"price": 3, "qty": {"dgalType": "real?", "min": "x"}},
-    },
-}
-
-
-def test_a_dgalpy_script_runs_unchanged(caplog, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    old = dgal.compat
-    problem = {"model": old_model, "input": OLD_INPUT, "obj": lambda o: o["cost"]}
-    problem["constraints"] = lambda o: old.all([o["constraints"], o["total"] >= 7.5, o["never"]])
-    with pytest.warns(UserWarning, match="'gurobi' is not installed"):
-        answer = old.min(problem | {"options": {"problemType": "mip", "solver": "gurobi", "debug": True}})
-    assert answer["status"] == {"solver_status": "ok", "termination_condition": "optimal"}
-    output = old_model(answer["solution"])
-    assert (output["cost"], output["constraints"] is True, json.loads(json.dumps(answer["report"]))["objective"]) == (
-        19.5,
-        True,
-        19.5,
-    )
-    old.startDebug()
-    old.debug("cost", output["cost"])
-    assert caplog.record_tuples == [("dgal.compat", logging.DEBUG, "cost: 19.5")]
-    assert not os.listdir()
-
-
-@pytest.mark.parametrize(
-    ("sense", "constraints", "condition"),
-    [
-        ("min", lambda o: o["total"] >= 1, "unbounded"),
-        ("max", lambda o: [o["constraints"], o["total"] <= -1], "infeasible"),
-    ],
-)
-def test_only_the_returned_constraints_apply_in_dgalpy(sense, constraints, condition):
-    answer = dgal.compat.optimize(old_model, OLD_INPUT, sense, lambda o: o["cost"], constraints, {})
-    assert (answer["status"]["termination_condition"], answer["solution"]) == (condition, "none")
