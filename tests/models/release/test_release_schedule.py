@@ -260,6 +260,14 @@ def test_a_plan_that_no_choice_of_services_can_staff_still_gets_its_npv(patent):
     ]
 
 
+@pytest.mark.parametrize("name", ["letters", "capacity for letters", "staff available as clerks"])
+def test_the_words_in_an_id_make_no_rule_a_limit(patent, name):
+    data = json.loads(json.dumps(patent.input).replace('"CA"', json.dumps(name)))
+    data["network"]["services"][name]["requires"] = ["BF1"]
+    result = dgal.simulate("release_schedule", data)
+    assert (result.status, result.objective) == ("infeasible", None)
+
+
 def test_an_empty_last_period_keeps_its_own_rules(patent):
     changes = {"horizon_days": 240, "development": {"pay_days": None}, "plan": {"TF1": 1, "BF1": 1, "BF2": 2}}
     changes["network"] = {

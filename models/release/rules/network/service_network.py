@@ -41,9 +41,8 @@ def service_network(network: Json) -> Json:
         on = switches(tree, list(ranges), dgal.members(active))
         runs = dict(idle)
         for name in on:  # from the leaves up
-            runs[name] = run(
-                period, name, on[name], ranges[name], {child: runs[child] for child in tree.children[name]}
-            )
+            children = {child: runs[child] for child in tree.children[name]}
+            runs[name] = run(period, name, on[name], ranges[name], children)
 
         totals = _totals(period, on, runs)
         constraints[f"period {index + 1}"] = _rules(period, on, runs, totals)
