@@ -9,33 +9,33 @@ import pkgutil
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 from . import blocks, tables
-from ._errors import DgalError, InputError, ModelError, Problem, SolverError, Undecided, suggest
-from ._files import read_text
-from ._markers import boolean, choice, integer, real, subset
-from ._registry import Model, model, registry
-from ._repository import Repository
-from ._result import Progress, Result, Violation
-from ._scenario import Scenario, load
-from ._validation import schema_problems
-from .operators.agreement import check_model
-from .operators.analysis import Analysis
-from .operators.compare import compare
-from .operators.explain import explain
-from .operators.learn import learn
-from .operators.optimize import optimize
-from .operators.pareto import pareto
-from .operators.predict import predict
-from .operators.relations import linear_constraints
-from .operators.sensitivity import sensitivity
-from .operators.simulate import simulate
-from .operators.sweep import sweep
-from .operators.task import validate
-from .operators.trace import Trace, trace
-from .symbolic.logic import all_ as all
-from .symbolic.logic import any_ as any
-from .symbolic.logic import if_then_else, implies, maximum, minimum, piecewise, value_range
-from .symbolic.selections import members, select
-from .tabular.importing import import_backlog
+from .analyses.analysis import Analysis
+from .analyses.compare import compare
+from .analyses.explain import explain
+from .analyses.learn import learn
+from .analyses.pareto import pareto
+from .analyses.predict import predict
+from .analyses.sensitivity import sensitivity
+from .analyses.sweep import sweep
+from .engine.core.errors import DgalError, InputError, ModelError, Problem, SolverError, Undecided, suggest
+from .engine.core.markers import boolean, choice, integer, real, subset
+from .engine.core.registry import Model, model, registry
+from .engine.core.validation import schema_problems
+from .engine.running.agreement import check_model
+from .engine.running.optimize import optimize
+from .engine.running.relations import linear_constraints
+from .engine.running.result import Progress, Result, Violation
+from .engine.running.simulate import simulate
+from .engine.running.task import validate
+from .engine.running.trace import Trace, trace
+from .engine.symbolic.logic import all_ as all
+from .engine.symbolic.logic import any_ as any
+from .engine.symbolic.logic import if_then_else, implies, maximum, minimum, piecewise, value_range
+from .engine.symbolic.selections import members, select
+from .files.repository import Repository
+from .files.scenario import Scenario, load
+from .files.storage import read_text
+from .importing.backlog import import_backlog
 
 __all__ = [
     "Analysis",

@@ -10,15 +10,15 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ._errors import InputError, SolverError
-from ._markers import is_marker
-from ._registry import Model
-from .operators.deciding import decide
-from .operators.task import Task
-from .solving.settings import Settings, checked_solver
-from .symbolic.logic import all_, flat
-from .symbolic.measured import Truth
-from .symbolic.symbol import Symbol
+from .engine.core.errors import InputError, SolverError
+from .engine.core.markers import is_marker
+from .engine.core.registry import Model
+from .engine.running.deciding import decide
+from .engine.running.task import Task
+from .engine.solving.settings import Settings, checked_solver
+from .engine.symbolic.logic import all_, flat
+from .engine.symbolic.measured import Truth
+from .engine.symbolic.symbol import Symbol
 
 __all__ = ["all", "debug", "max", "merge", "min", "optimize", "startDebug"]
 

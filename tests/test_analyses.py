@@ -161,7 +161,7 @@ def test_predict_equals_the_closed_form(given, truth):
 
 def test_predict_draws_as_is_with_the_same_sample_and_solves_nothing_per_sample(patent, monkeypatch):
     plan = dgal.optimize(patent)
-    monkeypatch.setattr("dgal.solving.driver.solve", None)
+    monkeypatch.setattr("dgal.engine.solving.driver.solve", None)
     uncertain = {
         DEMAND: {"distribution": "uniform", "min": 0, "max": 100},
         "features.BF2.size": {"distribution": "uniform", "min": 250, "max": 350},
@@ -205,7 +205,7 @@ def never(*_):
     ],
 )
 def test_bad_requests_fail_before_any_work(patent, monkeypatch, call, message):
-    monkeypatch.setattr("dgal.solving.driver.solve", never)
+    monkeypatch.setattr("dgal.engine.solving.driver.solve", never)
     with pytest.raises(dgal.InputError, match=message):
         call(patent)
 

@@ -14,7 +14,7 @@ from random_scenarios import random_input
 
 import dgal
 from benchmarks.generator import SHAPES, generate
-from dgal.solving import driver
+from dgal.engine.solving import driver
 
 
 @pytest.fixture

@@ -107,5 +107,5 @@ def test_ctrl_c_keeps_the_finished_rows(fragile, workers):
 
 
 def test_a_long_run_spreads_by_itself_and_retries_here_what_fails_there(fragile, monkeypatch):
-    monkeypatch.setattr("dgal.operators.batch._WORTH_SPREADING_SECONDS", 0)
+    monkeypatch.setattr("dgal.analyses.batch._WORTH_SPREADING_SECONDS", 0)
     assert [row["objective"] for row in dgal.sweep(fragile, {"x": [5, 4, 1, 2, 0]}).rows] == [6, 12, -6, -12, -4]

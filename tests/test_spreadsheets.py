@@ -9,7 +9,7 @@ from conftest import ROOT
 from random_scenarios import random_input
 
 import dgal
-from dgal.tabular.cells import Notation, Unreadable
+from dgal.files.tabular.cells import Notation, Unreadable
 
 AWKWARD = [
     "=1+1",

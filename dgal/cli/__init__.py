@@ -11,8 +11,8 @@ import warnings
 
 import typer
 
-from .._errors import DgalError
-from ..solving.settings import SEARCH_THREAD
+from ..engine.core.errors import DgalError
+from ..engine.solving.settings import SEARCH_THREAD
 from ..views.formatting import printable
 from . import analyses, catalogue, files, running
 

@@ -13,8 +13,8 @@ import typer
 
 import dgal
 
-from .._extras import require
-from .._files import parse_json, read_json
+from ..files.extras import require
+from ..files.storage import parse_json, read_json
 from . import options as o
 from .files import write
 from .progress import status_line

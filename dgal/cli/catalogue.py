@@ -9,8 +9,8 @@ import typer
 
 import dgal
 
-from .._scenario import names_in, shipped_folder
 from ..blocks import Block, Table, Text
+from ..files.scenario import names_in, shipped_folder
 from . import options as o
 
 

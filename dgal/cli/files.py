@@ -11,7 +11,7 @@ import typer
 
 import dgal
 
-from .._files import keep_backup
+from ..files.storage import keep_backup
 from . import options as o
 
 Destination = Annotated[Path, typer.Argument(metavar="FILE", help="A .json or .xlsx file.")]
@@ -72,7 +72,7 @@ def serve(
     models: o.Models = None,
 ) -> None:
     """Open the graphical interface, on this computer only."""
-    from .._extras import require
+    from ..files.extras import require
 
     require("gui", "nicegui", "matplotlib")
     if not folder.is_dir():

@@ -13,11 +13,11 @@ from typing import Annotated, Any
 
 import typer
 
-from .._errors import InputError, ModelError
-from .._files import parse_json
-from .._repository import Repository
-from .._scenario import Scenario, load
-from ..operators.task import blamed_on_model
+from ..engine.core.errors import InputError, ModelError
+from ..engine.running.task import blamed_on_model
+from ..files.repository import Repository
+from ..files.scenario import Scenario, load
+from ..files.storage import parse_json
 
 ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A .json or .xlsx file, or a scenario's name.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]

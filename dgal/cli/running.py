@@ -10,8 +10,8 @@ import typer
 
 import dgal
 
-from .._files import read_json
-from ..solving.settings import checked_limits
+from ..engine.solving.settings import checked_limits
+from ..files.storage import read_json
 from ..views.formatting import printable
 from . import options as o
 from .progress import status_line

@@ -1,1 +1,1 @@
-"""Private. Renderers of `dgal.blocks` for the terminal, HTML and workbooks."""
+"""In: a result, as blocks. Out: text in a terminal, a page or a workbook."""

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from .._paths import format_path, leaves
 from ..blocks import Block, Figures, Table, Text
-from ..operators.task import blamed_on_model
+from ..engine.core.paths import format_path, leaves
+from ..engine.running.task import blamed_on_model
 from .formatting import cell, counted
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from ..engine.running.result import Result
 
 
 def result_blocks(result: Result) -> list[Block]:

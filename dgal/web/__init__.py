@@ -1,1 +1,1 @@
-"""Private. The local GUI, on NiceGUI."""
+"""In: a folder of scenarios. Out: a page on this computer on which to edit and run them."""

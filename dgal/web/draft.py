@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .._errors import DgalError, InputError
-from .._files import keep_backup, read_bytes, write_atomically
-from .._repository import Repository
-from .._scenario import FORMAT, Loader, Scenario, shipped_folder
-from ..operators.task import validate
-from ..tabular.layout import Layout, Place
+from ..engine.core.errors import DgalError, InputError
+from ..engine.running.task import validate
+from ..files.repository import Repository
+from ..files.scenario import FORMAT, Loader, Scenario, shipped_folder
+from ..files.storage import keep_backup, read_bytes, write_atomically
+from ..files.tabular.layout import Layout, Place
 
 
 class ChangedOnDisk(InputError):

@@ -7,8 +7,8 @@ from typing import Any
 
 from nicegui import ui
 
+from ..files.tabular.layout import SETTINGS, Place
 from ..tables import Table
-from ..tabular.layout import SETTINGS, Place
 from .draft import Draft
 
 _MOST_LISTED = 8

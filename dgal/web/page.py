@@ -9,10 +9,10 @@ from typing import Any
 
 from nicegui import ui
 
-from .._errors import DgalError
-from .._files import MOST_BYTES
-from .._repository import Repository
-from .._scenario import names_in, shipped_folder
+from ..engine.core.errors import DgalError
+from ..files.repository import Repository
+from ..files.scenario import names_in, shipped_folder
+from ..files.storage import MOST_BYTES
 from ..views import html
 from .draft import ChangedOnDisk, Draft
 from .grids import Grids

@@ -11,8 +11,8 @@ import uvicorn
 from fastapi import FastAPI
 from nicegui import app, ui
 
-from .._errors import InputError
-from .._repository import Repository
+from ..engine.core.errors import InputError
+from ..files.repository import Repository
 from .guard import LocalOnly
 from .page import Page
 

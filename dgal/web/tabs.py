@@ -10,12 +10,12 @@ from nicegui import ui
 
 import dgal
 
-from .._lookup import matches
-from .._markers import is_marker
-from .._paths import Path, format_path, leaves, value_at
+from ..analyses.analysis import figures, held, plan_of, shortfall, worded_changes
 from ..blocks import Block, Text
-from ..operators.analysis import figures, held, plan_of, shortfall, worded_changes
-from ..operators.task import prepare
+from ..engine.core.lookup import matches
+from ..engine.core.markers import is_marker
+from ..engine.core.paths import Path, format_path, leaves, value_at
+from ..engine.running.task import prepare
 from ..views.formatting import cell, is_number
 from .draft import Draft
 from .panel import Panel, Report

@@ -1,0 +1,216 @@
+"""What the analyses share: their result, solving a variant, holding a plan, and honest differences."""
+
+from __future__ import annotations
+
+import functools
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
+
+from ..blocks import Block, Text
+from ..engine.core.errors import InputError
+from ..engine.core.lookup import matches
+from ..engine.core.markers import is_marker
+from ..engine.core.paths import Path, format_path, leaves, replaced, replaced_each, value_at
+from ..engine.core.validation import inner_schema
+from ..engine.running.optimize import optimize_task
+from ..engine.running.result import Result, decided_paths, decided_values, strict
+from ..engine.running.simulate import simulate_task
+from ..engine.running.task import Task, blamed_on_model, names_model
+from ..engine.solving.settings import Settings, checked_limits, checked_solver
+from ..views.formatting import is_number
+from ..views.viewable import Viewable
+from .batch import Failure
+
+Row = dict[str, Any]
+_Analyse = TypeVar("_Analyse", bound=Callable[..., "Analysis"])
+
+
+class Analysis(dict[str, Any], Viewable):
+    """A dict of plain data, whose keys also read as attributes, with a view."""
+
+    def __init__(self, name: str, draw: Callable[[Analysis], list[Block]], **data: Any) -> None:
+        super().__init__(data)
+        self.name = name
+        self._draw = draw
+
+    def __getattr__(self, key: str) -> Any:
+        if key not in self:
+            raise AttributeError(f"this analysis has no {key!r}; it has {', '.join(self)}")
+        return self[key]
+
+    @property
+    def feasible(self) -> bool:
+        """Whether there was a feasible result to analyse."""
+        return achievable(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON: no NaN and no Infinity."""
+        return dict(strict({key: v.to_dict() if hasattr(v, "to_dict") else v for key, v in self.items()}))
+
+    def view(self) -> list[Block]:
+        stopped = [Text("Stopped early. This is what had been finished.", "bad")] if self["interrupted"] else []
+        return [*stopped, *self._draw(self)]
+
+
+@dataclass(frozen=True)
+class Solver:
+    """How each of an analysis's many problems is solved. The time limit is for each."""
+
+    time_limit: float | None = 60
+    gap: float = 1e-4
+    name: str | None = None
+    seconds: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "seconds", checked_limits(self.time_limit, self.gap))
+        checked_solver(self.name)
+
+    def settings(self) -> Settings:
+        return Settings(deadline=time.monotonic() + self.seconds, gap=self.gap, solver=checked_solver(self.name))
+
+    def optimize(self, task: Task, start: Any = None) -> Result:
+        """Unlike `dgal.optimize`, this lets Ctrl-C through: half a search is no finished row."""
+        result = optimize_task(task, self.settings(), start)
+        if result.interrupted:
+            raise KeyboardInterrupt
+        return result
+
+    def simulate(self, task: Task) -> Result:
+        return simulate_task(task, self.seconds)
+
+    def reference(self, task: Task) -> Result:
+        """The result that an analysis starts from. Ctrl-C leaves it `interrupted`."""
+        return optimize_task(task, self.settings())
+
+
+def input_may_follow_model(analyse: _Analyse) -> _Analyse:
+    """Let an analysis also be called as `optimize` is: with a model and then its input, in place of a scenario."""
+
+    @functools.wraps(analyse)
+    def either_way(*arguments: Any, **options: Any) -> Analysis:
+        if len(arguments) > 1 and options.get("input") is None and names_model(arguments[0]):
+            arguments, options = (arguments[0], *arguments[2:]), options | {"input": arguments[1]}
+        return analyse(*arguments, **options)
+
+    return cast(_Analyse, either_way)
+
+
+def nothing_to_analyse(title: str, result: Result) -> Analysis:
+    blocks = result.view()
+    return Analysis(title, lambda _: blocks, **figures(result), interrupted=result.interrupted, rows=[])
+
+
+def achievable(row: Row) -> bool:
+    return row["status"] in ("optimal", "feasible")
+
+
+def figures(result: Result | Failure) -> Row:
+    if isinstance(result, Failure):
+        empty = dict.fromkeys(("objective", "savings", "bound", "gap"))
+        return {"status": "error", **empty, "conflict": [], "error": result.message}
+    return {key: getattr(result, key) for key in ("status", "objective", "savings", "bound", "gap", "conflict")}
+
+
+def metrics(task: Task, output: Any, baseline_output: Any) -> Mapping[str, Any]:
+    with blamed_on_model():
+        return task.model.metrics(output, baseline_output) if task.model.metrics and output is not None else {}
+
+
+def held(task: Task, solution: Any, *, everything: bool = False) -> Any:
+    """The task's input with the decisions of `solution` given. The model may leave day-to-day ones open."""
+    return holder(task, solution, everything=everything)(task.data)
+
+
+def holder(task: Task, solution: Any, *, everything: bool) -> Callable[[Any], Any]:
+    """`held`, for many inputs that differ from the task's only in their numbers."""
+    decided = decided_paths(task.data, solution)
+    given = [(path, value) for path, value in decided if task.model.hold is None or is_marker(found(task.data, path))]
+    return lambda data: task.on(replaced_each(data, given)).ask(task.model.hold, solution, everything)
+
+
+def plan_of(task: Task, solution: Any) -> Row:
+    """By path, the decisions that holding `solution` fixes."""
+    return {} if solution is None else decided_values(task.data, held(task, solution))
+
+
+def found(data: Any, path: Path, default: Any = None) -> Any:
+    try:
+        return value_at(data, path)
+    except (LookupError, TypeError):
+        return default
+
+
+def changes(before: Row, after: Row) -> Row:
+    return {path: value for path, value in after.items() if path not in before or not same(before[path], value)}
+
+
+def same(a: Any, b: Any) -> bool:
+    return math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-6) if is_number(a) and is_number(b) else bool(a == b)
+
+
+def shortfall(sign: float, better: Row, other: Row, key: str = "objective") -> Row:
+    """How much worse `other`'s optimum is than `better`'s: as found, and the range that the bounds allow."""
+    if better[key] is None or other[key] is None:
+        return {"amount": None, "least": None, "most": None, "exact": False}
+    amount = sign * (other[key] - better[key]) + 0.0
+
+    def room(row: Row) -> float:
+        return math.inf if row["bound"] is None else 0.0 if row["gap"] == 0 else abs(row["bound"] - row["objective"])
+
+    least, most = amount - room(other), amount + room(better)
+    ends = {name: end if math.isfinite(end) else None for name, end in (("least", least), ("most", most))}
+    return {"amount": amount, **ends, "exact": least == most}
+
+
+def worded_range(difference: Row) -> str:
+    if difference["exact"] or difference["amount"] is None:
+        return "exact" if difference["exact"] else ""
+    least, most = ("unknown" if difference[end] is None else f"{difference[end]:,.2f}" for end in ("least", "most"))
+    return f"from {least} to {most}"
+
+
+def worded_trouble(row: Row) -> str:
+    if row["status"] == "infeasible":
+        return "impossible: " + "; ".join(row["conflict"]) if row["conflict"] else "impossible"
+    return str(
+        row.get("error") or {"no_solution": "no solution in time", "unbounded": "unbounded"}.get(row["status"], "")
+    )
+
+
+def worded_changes(changed: Row) -> list[str]:
+    shown = (f"{v:.7g}" if isinstance(v, float) else "never" if v is None else v for v in changed.values())
+    return [f"{path} = {value}" for path, value in zip(changed, shown, strict=True)]
+
+
+def numeric_paths(task: Task, text: str) -> list[Path]:
+    """The numbers at or under each place that `text` names. Anything else there is an error."""
+    paths = [
+        path
+        for match in matches(task.data, text)
+        for path, value in leaves(value_at(task.data, match), is_marker, match)
+        if is_number(value)
+    ]
+    if not paths:
+        raise InputError(f"the path {text!r} holds no number. Name a numeric parameter")
+    return paths
+
+
+def settable(task: Task, text: str) -> list[Path]:
+    """The places that `text` names. A key may be new only where a schema can tell it from a misspelling."""
+    return matches(task.data, text, create=task.model.schema is not None)
+
+
+def is_whole(task: Task, path: Path) -> bool:
+    return "integer" in (inner_schema(task.model.schema, *path).get("type") or ())
+
+
+def fault(task: Task, path: Path, value: float) -> str | None:
+    """Why the model's input cannot have `value` at `path`, if it cannot."""
+    try:
+        task.on(replaced(task.data, path, value)).checked()
+    except InputError as error:
+        return str(error.problems[0]) or format_path(path)
+    return None

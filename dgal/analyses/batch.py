@@ -1,0 +1,239 @@
+"""Run one job on many items: here, in local processes, or on any executor. A failed item fails alone."""
+
+from __future__ import annotations
+
+import concurrent.futures as futures
+import contextlib
+import functools
+import multiprocessing
+import pickle
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..engine.core.errors import InputError
+from ..engine.core.registry import registry
+
+BatchProgress = Callable[[int, int], Any]
+_QUICK_SECONDS = 2.0
+_WORTH_SPREADING_SECONDS = 10.0
+_MOST_UNASKED_WORKERS = 8
+
+
+class Failure(NamedTuple):
+    message: str
+
+
+@dataclass
+class Batch:
+    """`progress(done, total)` is called as items finish; returning True stops the batch, as Ctrl-C does."""
+
+    workers: int | None = None
+    executor: Any = None
+    progress: BatchProgress | None = None
+    interrupted: bool = False
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and (type(self.workers) is not int or self.workers < 1):
+            raise InputError(f"workers must be a whole number, 1 or more, not {self.workers!r}")
+        if hasattr(self.executor, "get_executor"):  # a Dask client
+            self.executor = self.executor.get_executor(pure=False)
+        if self.executor is not None and not hasattr(self.executor, "submit"):
+            raise InputError("executor must be a concurrent.futures.Executor or a Dask client")
+        if self.executor is not None and self.workers is not None:
+            raise InputError("give workers or an executor, not both")
+
+    def run(self, job: Callable[[Any], Any], items: Sequence[Any]) -> dict[int, Any]:
+        """By position, in order, what `job` returned for each item that finished, or its Failure."""
+        done: dict[int, Any] = {}
+
+        def record(position: int, outcome: Any) -> None:
+            done[position] = outcome
+            self.tell(len(done), len(items))
+
+        try:
+            if self.interrupted:
+                return {}
+            self.tell(0, len(items))
+            if self.executor is not None:
+                packed = _pack(job)
+                _gather(self.executor, packed, dict(enumerate(items)), record, lambda error: None)
+                # A worker that dies also fails the items queued on it, so each gets one more try, alone.
+                for position in [position for position in range(len(items)) if position not in done]:
+                    _gather(self.executor, packed, {position: items[position]}, record, _failed)
+            elif (self.workers or 1) > 1 and len(items) > 1:
+                _in_processes(self.workers or 1, _pack(job), dict(enumerate(items)), record)
+            else:
+                for position, item in enumerate(items):
+                    if position not in done:
+                        began = time.monotonic()
+                        record(position, _attempt(job, item))
+                    if position == 1 and self.workers is None:  # the first item also paid for imports
+                        _spread_if_worthwhile(job, dict(list(enumerate(items))[2:]), time.monotonic() - began, record)
+        except KeyboardInterrupt:
+            self.interrupted = True
+        return dict(sorted(done.items()))
+
+    def tell(self, done: int, total: int) -> None:
+        if self.progress is not None and self.progress(done, total) is True and done < total:
+            raise KeyboardInterrupt
+
+
+def _failed(error: BaseException) -> Failure:
+    known = type(error).__module__.startswith("dgal")
+    return Failure(str(error) if known else f"{type(error).__name__}: {error}")
+
+
+def _attempt(job: Callable[[Any], Any], item: Any) -> Any:
+    try:
+        return job(item)
+    except Exception as error:
+        return _failed(error)
+
+
+def _gather(
+    executor: Any,
+    packed: bytes,
+    items: dict[int, Any],
+    record: Callable[[int, Any], None],
+    on_error: Callable[[BaseException], Failure | None],
+) -> None:
+    pending = {}
+    try:
+        for position, item in items.items():
+            try:
+                pending[executor.submit(_run_packed, packed, _dumps(item))] = position
+            except futures.BrokenExecutor as error:
+                if failure := on_error(error):
+                    record(position, failure)
+        for future in futures.as_completed(pending):
+            error_or_none = futures.CancelledError() if future.cancelled() else future.exception()
+            if error_or_none is None:
+                record(pending[future], future.result())
+            elif failure := on_error(error_or_none):
+                record(pending[future], failure)
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _in_processes(workers: int, packed: bytes, items: dict[int, Any], record: Callable[[int, Any], None]) -> None:
+    """A process that dies takes its pool along. The first item left then runs alone, to see if it was to blame."""
+
+    def note(position: int, outcome: Any) -> None:
+        del items[position]
+        record(position, outcome)
+
+    while items:
+        with _pool(min(workers, len(items))) as pool:
+            _gather(pool, packed, dict(items), note, lambda error: None)
+        if items:
+            with _pool(1) as pool:
+                _gather(pool, packed, {min(items): items[min(items)]}, note, _failed)
+
+
+def _spread_if_worthwhile(
+    job: Callable[[Any], Any], items: dict[int, Any], seconds_each: float, record: Callable[[int, Any], None]
+) -> None:
+    """Use every core for many quick items. A slow item uses two by itself. What fails is left to the caller."""
+    if seconds_each > _QUICK_SECONDS or seconds_each * len(items) < _WORTH_SPREADING_SECONDS:
+        return
+    import loky
+
+    cores = min(loky.cpu_count(), _MOST_UNASKED_WORKERS)
+    if cores > 1 and multiprocessing.parent_process() is None:
+        with contextlib.suppress(InputError, OSError):
+            packed = _pack(job)
+            with _pool(cores) as pool:
+                _gather(
+                    pool, packed, items, lambda k, o: None if isinstance(o, Failure) else record(k, o), lambda _: None
+                )
+
+
+@contextlib.contextmanager
+def _pool(workers: int) -> Iterator[Any]:
+    from loky import ProcessPoolExecutor
+
+    pool = ProcessPoolExecutor(workers, initializer=_leave_ctrl_c_to_the_parent)
+    try:
+        yield _Uncancellable(pool)
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+class _Uncancellable:
+    """loky trips over cancelled futures when it kills its workers, so they are kept from being cancelled."""
+
+    def __init__(self, pool: Any) -> None:
+        self._pool = pool
+
+    def submit(self, *arguments: Any) -> Any:
+        future = self._pool.submit(*arguments)
+        future.cancel = lambda: False
+        return future
+
+
+def _leave_ctrl_c_to_the_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.stdout = sys.stderr  # what a model prints must not end up in the parent's JSON
+
+
+def _dumps(value: Any) -> bytes:
+    import cloudpickle
+
+    return bytes(cloudpickle.dumps(value))
+
+
+def _is_users(module: Any) -> bool:
+    """Whether a module is neither dgal's nor installed, so that a worker may be unable to import it."""
+    file = getattr(module, "__file__", None)
+    if file is None or module.__name__.partition(".")[0] in ("dgal", "__main__"):
+        return False
+    return "-packages" not in file and module.__name__.partition(".")[0] not in sys.stdlib_module_names
+
+
+@contextlib.contextmanager
+def _users_code_by_value() -> Iterator[None]:
+    import cloudpickle
+
+    known = cloudpickle.list_registry_pickle_by_value()
+    modules = [m for name, m in list(sys.modules.items()) if _is_users(m) and m.__name__ == name and name not in known]
+    modules = [module for module in modules if module.__file__.endswith(".py")]  # type: ignore[union-attr]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+
+
+def _pack(job: Callable[[Any], Any]) -> bytes:
+    """The job, with the models that users registered."""
+    models = []
+    with _users_code_by_value():
+        for entry in map(registry.get, registry.names()):
+            if not getattr(entry.function, "__module__", "").startswith("dgal."):
+                with contextlib.suppress(Exception):  # if it is needed, its absence is reported by name
+                    models.append(_dumps(entry))
+        try:
+            return pickle.dumps((_dumps(job), models))
+        except Exception as error:
+            raise InputError(f"the model cannot be sent to workers ({error}). Run it without workers") from error
+
+
+@functools.lru_cache(maxsize=2)
+def _unpack(packed: bytes) -> tuple[Any, list[Any]]:
+    job, models = pickle.loads(packed)
+    return pickle.loads(job), [pickle.loads(entry) for entry in models]
+
+
+def _run_packed(packed: bytes, item: bytes) -> Any:
+    with registry.private():
+        job, models = _unpack(packed)
+        for entry in models:
+            registry.add(entry, replace=True)
+        return _attempt(job, pickle.loads(item))

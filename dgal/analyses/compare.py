@@ -1,0 +1,127 @@
+"""Scenarios side by side."""
+
+from __future__ import annotations
+
+import functools
+from typing import Any
+
+from ..blocks import Block, Chart, Table, Text
+from ..engine.core.errors import InputError
+from ..engine.core.paths import Path, format_path
+from ..engine.core.registry import Objective
+from ..engine.running.result import Result, decided_paths
+from ..engine.running.task import Task, prepare
+from ..engine.running.trace import needing_goal
+from .analysis import Analysis, Row, Solver, achievable, figures, found, same, shortfall, worded_range, worded_trouble
+from .batch import Batch, BatchProgress, Failure
+
+_ABSENT = object()
+
+
+def compare(
+    *scenarios: Any,
+    minimize: Objective | None = None,
+    maximize: Objective | None = None,
+    time_limit: float | None = 60,
+    gap: float = 1e-4,
+    solver: str | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: BatchProgress | None = None,
+) -> Analysis:
+    """Optimize each scenario, and list objectives, savings and the decisions that differ.
+
+    An entry may also be a `(model, input)` pair, or a Result, which is taken as it is.
+    """
+    if len(scenarios) == 1 and isinstance(scenarios[0], list):
+        scenarios = tuple(scenarios[0])
+    if len(scenarios) < 2:
+        raise InputError("compare needs two or more scenarios")
+    batch, how = Batch(workers, executor, progress), Solver(time_limit, gap, solver)
+    entries = [each if isinstance(each, Result) else _task(each, minimize, maximize) for each in scenarios]
+    tasks = {position: entry for position, entry in enumerate(entries) if isinstance(entry, Task)}
+    solved = batch.run(functools.partial(_solve, how), list(tasks.values()))
+    outcomes = {position: solved[k] for k, position in enumerate(tasks) if k in solved}
+    outcomes |= {position: _summary(entry) for position, entry in enumerate(entries) if isinstance(entry, Result)}
+
+    rows: list[Row] = []
+    solutions = []
+    paths: dict[Path, None] = {}
+    names = [entry.name for entry in entries]
+    goals = [(entry._sign, entry._goal) if isinstance(entry, Result) else entry.aim for entry in entries]
+    for position, outcome in sorted(outcomes.items()):
+        row, solution, decided = (figures(outcome), None, []) if isinstance(outcome, Failure) else outcome
+        name = names[position] + (f" ({position + 1})" if names.count(names[position]) > 1 else "")
+        if not rows:
+            first, first_goal = row, goals[position]
+        # Another objective, or a plan that cannot be carried out, leaves nothing to subtract.
+        alike = goals[position] == first_goal and achievable(first) and achievable(row)
+        comparable = row if alike else figures(Failure(""))
+        against_first = {
+            f"{key}_difference": _difference(sign, first, comparable, key) if rows else None
+            for key, sign in (("objective", first_goal[0]), ("savings", -1.0))
+        }
+        rows.append({"name": name, **row, **against_first})
+        solutions.append(solution)
+        paths |= dict.fromkeys(decided)
+    differences = [entry for path in paths if (entry := _differing(path, solutions))]
+    status = "feasible" if any(map(achievable, rows)) else "no_solution"
+    return Analysis(
+        "Comparison", _view, status=status, interrupted=batch.interrupted, rows=rows, differences=differences
+    )
+
+
+def _differing(path: Path, solutions: list[Any]) -> Row | None:
+    """`absent` lists the positions of the solutions that have no such decision, since null is a value too."""
+    values = {k: found(solution, path, _ABSENT) for k, solution in enumerate(solutions) if solution is not None}
+    if all(same(value, values[min(values)]) for value in values.values()):
+        return None
+    absent = [k for k in range(len(solutions)) if values.get(k, _ABSENT) is _ABSENT]
+    shown = [None if k in absent else values[k] for k in range(len(solutions))]
+    return {"path": format_path(path), "values": shown, "absent": absent}
+
+
+def _difference(sign: float, first: Row, other: Row, key: str) -> Row:
+    """`other`'s figure less `first`'s, with the range that the bounds allow."""
+    return shortfall(sign, first, other, key) if sign > 0 else shortfall(sign, other, first, key)
+
+
+def _task(entry: Any, minimize: Objective | None, maximize: Objective | None) -> Task:
+    arguments = entry if isinstance(entry, tuple) else (entry,)
+    return needing_goal(prepare(*arguments, minimize=minimize, maximize=maximize))
+
+
+def _solve(how: Solver, task: Task) -> tuple[Row, Any, list[Path]]:
+    return _summary(how.optimize(task))
+
+
+def _summary(result: Result) -> tuple[Row, Any, list[Path]]:
+    row = figures(result) | {"conflict": result.conflict or list(map(str, result.violations))}
+    if not result.optimized:
+        row |= {"bound": result.objective, "gap": 0.0}  # a given plan's value is exact
+    decided = [] if result.solution is None else [path for path, _ in decided_paths(result._given, result.solution)]
+    if result.model and result.model.pins and result.solution is not None:
+        decided = [path for _, path, _ in result.model.pins(result.solution)] + decided
+    return row, result.solution, decided
+
+
+def _view(analysis: Analysis) -> list[Block]:
+    rows = analysis["rows"]
+    key = "savings" if any(row["savings"] is not None for row in rows) else "objective"
+    table = []
+    for row in rows:
+        difference = row[f"{key}_difference"] or {"amount": None, "exact": False}
+        shown = [row["objective"], row["savings"], difference["amount"], worded_range(difference)]
+        no_baseline = key == "savings" and row["savings"] is None
+        table.append([row["name"], worded_trouble(row) or row["status"] + ", no baseline" * no_baseline, *shown])
+    names = [row["name"] for row in rows]
+    columns = ["Scenario", "Status", "Objective", "Savings", f"{key.capitalize()} less the first's", "Certainty"]
+    differing = [
+        [each["path"], *("never" if v is None and k not in each["absent"] else v for k, v in enumerate(each["values"]))]
+        for each in analysis["differences"]
+    ]
+    return [
+        Table("Results", columns, table),
+        Chart(key.capitalize(), "bars", names, {key.capitalize(): [row[key] for row in rows]}),
+        Table("Decisions that differ", ["Decision", *names], differing) if differing else Text("No decision differs."),
+    ]

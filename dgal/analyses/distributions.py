@@ -1,0 +1,85 @@
+"""Probability distributions written in JSON, as scipy.stats distributions."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ..engine.core.errors import InputError, suggest
+from ..views.formatting import is_number
+
+_THREE_POINTS = ("min", "mode", "max")
+_PARAMETERS = {
+    "normal": ("mean", "sd"),
+    "lognormal": ("mean", "sd"),
+    "uniform": ("min", "max"),
+    "triangular": _THREE_POINTS,
+    "pert": _THREE_POINTS,
+}
+_SWITCHES = ("relative", "together")
+
+
+class Distribution(NamedTuple):
+    frozen: Any  # None for a certain value
+    least: float
+    most: float
+    relative: bool = False  # a draw multiplies today's value
+    together: bool = False  # all numbers under the path share one draw
+
+    def quantiles(self, shares: Any) -> Any:
+        if self.frozen is None:
+            return shares * 0 + self.least
+        low, high = self.frozen.cdf([self.least, self.most])
+        return self.frozen.ppf(low + shares * (high - low)).clip(self.least, self.most)
+
+
+def parse(path: str, given: Any) -> Distribution:
+    def wrong(message: str) -> InputError:
+        return InputError(f"the distribution of {path}: {message}")
+
+    if hasattr(given, "ppf"):
+        return Distribution(given, -math.inf, math.inf)
+    if not isinstance(given, Mapping) or "distribution" not in given:
+        raise wrong('write it as {"distribution": "pert", "min": 80, "mode": 100, "max": 150}')
+    kind = str(given["distribution"]).lower()
+    if kind not in _PARAMETERS:
+        raise wrong(f"{kind!r} is unknown{suggest(kind, _PARAMETERS)}")
+    known = dict.fromkeys((*_PARAMETERS[kind], "min", "max", *_SWITCHES))
+    for key, value in given.items():
+        if key != "distribution" and key not in known:
+            raise wrong(f"{kind} takes no {key!r}; it takes {', '.join(known)}")
+        if key in _SWITCHES and not isinstance(value, bool):
+            raise wrong(f"{key!r} must be true or false")
+        if key not in ("distribution", *_SWITCHES) and not (is_number(value) and math.isfinite(value)):
+            raise wrong(f"{key!r} must be a finite number, not {value!r}")
+    if missing := [key for key in _PARAMETERS[kind] if key not in given]:
+        raise wrong(f"{kind} needs {' and '.join(missing)}")
+    least, most = given.get("min", -math.inf), given.get("max", math.inf)
+    if not least <= given.get("mode", least) <= most:
+        raise wrong("min, mode and max must be in rising order")
+    if given.get("sd", 1) <= 0 or (kind == "lognormal" and given["mean"] <= 0):
+        raise wrong("sd must be above 0, and so must a lognormal's mean")
+    frozen = None if least == most else _frozen(kind, given)
+    if frozen is not None and frozen.cdf(most) - frozen.cdf(least) < 1e-9:
+        raise wrong("next to no chance lies between min and max; widen them")
+    return Distribution(frozen, least, most, *(given.get(switch, False) for switch in _SWITCHES))
+
+
+def _frozen(kind: str, given: Mapping[str, Any]) -> Any:
+    from scipy import stats
+
+    if kind == "normal":
+        return stats.norm(given["mean"], given["sd"])
+    if kind == "lognormal":  # mean and sd are the variable's own, not its logarithm's
+        variance = math.log1p((given["sd"] / given["mean"]) ** 2)
+        return stats.lognorm(math.sqrt(variance), scale=given["mean"] * math.exp(-variance / 2))
+    least, width = given["min"], given["max"] - given["min"]
+    if kind == "uniform":
+        return stats.uniform(least, width)
+    peak = (given["mode"] - least) / width
+    return (
+        stats.triang(peak, least, width)
+        if kind == "triangular"
+        else stats.beta(1 + 4 * peak, 5 - 4 * peak, least, width)
+    )

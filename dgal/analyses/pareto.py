@@ -1,0 +1,194 @@
+"""The trade-off between objectives, by the epsilon-constraint method."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..blocks import Block, Chart, Table, Text
+from ..engine.core.errors import InputError, ModelError
+from ..engine.core.lookup import single
+from ..engine.running.deciding import decide
+from ..engine.running.simulate import baseline
+from ..engine.running.task import Task, prepare
+from ..engine.symbolic.binding import Binding
+from . import analysis as shared
+from .analysis import Analysis, Row, Solver
+from .batch import Batch, BatchProgress, Failure
+
+_MOST_POINTS = 2000
+_RESOLUTION = 1e-4  # of an objective's range: the step from one point of a whole front to the next
+_FINEST_STEP = 1e-4  # well above what a constraint is forgiven
+
+
+@dataclass(frozen=True)
+class _Goal:
+    name: str
+    sign: float
+    value: Callable[[Any], Any]
+
+
+def pareto(
+    model: Any,
+    input: Any = None,
+    objectives: Mapping[str, Any] | None = None,
+    *,
+    points: int | None = 11,
+    time_limit: float | None = 60,
+    gap: float = 1e-4,
+    solver: str | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: BatchProgress | None = None,
+) -> Analysis:
+    """Solutions in which no objective can improve unless another gets worse.
+
+    `objectives` maps a name to "min" or "max". A name is a path into the output, "savings", or one of the
+    model's metrics; for anything else give `("min", function of the output)`. `points` limits are tried
+    for each objective after the first. With None and two objectives, the whole front is walked.
+    """
+    if objectives is None and not callable(model):
+        input, objectives = None, input  # pareto(scenario, objectives)
+    task = prepare(model, input)
+    batch, how = Batch(workers, executor, progress), Solver(time_limit, gap, solver)
+    goals = _goals(task, how, objectives)
+    if not (
+        len(goals) == 2 if points is None else type(points) is int and 1 < points ** (len(goals) - 1) <= _MOST_POINTS
+    ):
+        raise InputError(f"points must be 2 or more, with at most {_MOST_POINTS:,} in all, or None for two objectives")
+    solve = functools.partial(_solve, task, how, goals)
+    outcomes = list(batch.run(solve, [(first, {}) for first in range(len(goals))]).values())
+    ends = [outcome["minimized"] for outcome in outcomes if isinstance(outcome, dict) and "minimized" in outcome]
+    if len(ends) == len(goals):
+        spans = [(min(values), max(values)) for values in zip(*ends, strict=True)]
+        if points is None:
+            outcomes += _walk(batch, solve, ends[0][1], spans[1])
+        else:
+            # With three or more objectives, the ends do not show how bad each gets: so try no limit too.
+            beyond = [math.inf] * (len(goals) > 2)
+            limits = [
+                [*dict.fromkeys(a + (b - a) * k / (points - 1) for k in range(points)), *beyond] for a, b in spans[1:]
+            ]
+            outcomes += batch.run(
+                solve, [(0, dict(enumerate(each, 1))) for each in itertools.product(*limits)]
+            ).values()
+    found = [outcome for outcome in outcomes if isinstance(outcome, dict) and "minimized" in outcome]
+    troubles = [o.message if isinstance(o, Failure) else o["status"] for o in outcomes if o not in found]
+    rows = [{key: value for key, value in row.items() if key != "minimized"} for row in _undominated(found)]
+    status = "feasible" if rows else next((t for t in troubles if t in ("infeasible", "unbounded")), "no_solution")
+    return Analysis(
+        f"Trade-off: {task.name}",
+        _view,
+        status=status,
+        interrupted=batch.interrupted,
+        objectives={goal.name: "min" if goal.sign > 0 else "max" for goal in goals},
+        rows=rows,
+        failures=[trouble for trouble in troubles if trouble != "infeasible"],
+    )
+
+
+def _goals(task: Task, how: Solver, objectives: Any) -> list[_Goal]:
+    if not isinstance(objectives, Mapping) or len(objectives) < 2:
+        raise InputError('pareto needs two or more objectives, such as {"cost": "min", "co2": "min"}')
+    reference = baseline(task, how.settings().deadline)
+    base, base_output = (reference.objective, reference.output) if reference else (None, None)
+    sample = task.run(Binding(task.ask(task.model.decisions))).output
+    goals = []
+    for name, given in objectives.items():
+        sense, function = given if isinstance(given, Sequence) and len(given) == 2 else (given, name)
+        if sense not in ("min", "max"):
+            raise InputError(f'the objective {name!r} must be "min" or "max", not {sense!r}')
+        value = function if callable(function) else functools.partial(_named, task, base, base_output, function)
+        try:
+            replace(task, goal=value).objective(sample)
+        except ModelError as error:
+            raise InputError(f"the objective {name!r}: {error.args[0]}") from None
+        goals.append(_Goal(name, 1.0 if sense == "min" else -1.0, value))
+    return goals
+
+
+def _named(task: Task, base: float | None, base_output: Any, name: str, output: Any) -> Any:
+    extras = dict(shared.metrics(task, output, base_output))
+    if base is not None:
+        extras["savings"] = task.sign * (base - task.objective(output))
+    return single(extras | output if isinstance(output, dict) else output, name)
+
+
+def _solve(task: Task, how: Solver, goals: list[_Goal], item: tuple[int, dict[int, float]]) -> Row:
+    """Optimize one goal within limits on the others, then each of those in turn, so that none can be bettered."""
+    first, limits = item[0], {k: limit for k, limit in item[1].items() if limit < math.inf}
+    best, proved = None, True
+    for k in [first, *(k for k in range(len(goals)) if k != first)]:
+        stage = replace(
+            task, goal=goals[k].value, sign=goals[k].sign, extra=functools.partial(_within, goals, dict(limits))
+        )
+        decided = decide(stage, replace(how.settings(), gap=min(how.gap, 1e-6)), [best.solution] if best else [])
+        if decided.interrupted:
+            raise KeyboardInterrupt
+        if best is None and decided.best is None:
+            return {"status": decided.status}
+        best, proved = decided.best or best, proved and decided.status == "optimal"
+        assert best is not None
+        reached = goals[k].sign * float(goals[k].value(best.output))
+        limits[k] = reached + 1e-13 * abs(reached)
+    assert best is not None
+    values = {goal.name: float(goal.value(best.output)) for goal in goals}
+    minimized = [goal.sign * values[goal.name] for goal in goals]
+    return {"values": values, "proved": proved, "plan": shared.plan_of(task, best.solution), "minimized": minimized}
+
+
+def _within(goals: list[_Goal], limits: dict[int, float], output: Any) -> Row:
+    return {f"limit on {goals[k].name}": goals[k].sign * goals[k].value(output) <= limit for k, limit in limits.items()}
+
+
+def _walk(batch: Batch, solve: Callable[[Any], Row], level: float, span: tuple[float, float]) -> list[Any]:
+    """Each point depends on the last, so this runs here, one at a time."""
+    step = max(_RESOLUTION * (span[1] - span[0]), _FINEST_STEP)
+    outcomes: list[Any] = []
+    if 0 < span[1] - span[0] < 100 * _FINEST_STEP:
+        outcomes.append(Failure(f"values closer than {_FINEST_STEP:g} count as one; use a smaller unit"))
+    try:
+        while level - step >= span[0]:
+            if len(outcomes) == _MOST_POINTS:
+                return [
+                    *outcomes,
+                    Failure(f"the front has more than {_MOST_POINTS:,} points; ask for a number of them"),
+                ]
+            batch.tell(int(100 * (span[1] - level) / (span[1] - span[0])), 100)
+            outcomes.append(solve((0, {1: level - step})))
+            level = outcomes[-1].get("minimized", [0, -math.inf])[1]
+    except KeyboardInterrupt:
+        batch.interrupted = True
+    return outcomes
+
+
+def _undominated(rows: list[Row]) -> list[Row]:
+    def covers(a: Row, b: Row) -> bool:
+        return all(x <= y + 1e-5 + 1e-9 * abs(y) for x, y in zip(a["minimized"], b["minimized"], strict=True))
+
+    kept: list[Row] = []
+    for row in sorted(rows, key=lambda row: row["minimized"]):
+        if not any(covers(other, row) for other in kept):
+            kept = [other for other in kept if not covers(row, other)] + [row]
+    return kept
+
+
+def _view(analysis: Analysis) -> list[Block]:
+    rows, names = analysis["rows"], list(analysis["objectives"])
+    blocks: list[Block] = [Text(f"A point is missing: {cause}", "bad") for cause in dict.fromkeys(analysis["failures"])]
+    if not rows:
+        return [*blocks, Text(f"There is no front ({analysis['status']}). Run optimize to see why.", "bad")]
+    table = []
+    for before, row in itertools.pairwise([{"plan": {}}, *rows]):
+        moved = shared.worded_changes(shared.changes(before["plan"], row["plan"]))
+        table.append([*row["values"].values(), row["proved"], moved])
+    labels = [f"{name} ({sense})" for name, sense in analysis["objectives"].items()]
+    for name, label in zip(names[1:], labels[1:], strict=True):
+        series = {names[0]: [row["values"][names[0]] for row in rows]}
+        xs = [row["values"][name] for row in rows]
+        blocks.append(Chart(f"{names[0]} against {name}", "points", xs, series, label, labels[0]))
+    return [*blocks, Table("The front", [*labels, "Proved", "Decisions that differ from the row above"], table)]

@@ -1,0 +1,191 @@
+"""A grid over parameters: the best plan at each point, beside today's plan held."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ..blocks import Block, Chart, Table, Text
+from ..engine.core.errors import InputError
+from ..engine.core.registry import Objective
+from ..engine.running.task import Task, prepare
+from ..engine.running.trace import needing_goal
+from ..engine.symbolic.binding import plain
+from ..files.scenario import with_values
+from ..views.formatting import cell, is_number
+from . import analysis as shared
+from .analysis import Analysis, Row, Solver
+from .batch import Batch, BatchProgress, Failure
+
+_MOST_POINTS = 100_000
+_TODAY = "today's"
+
+
+@shared.input_may_follow_model
+def sweep(
+    scenario: Any,
+    grid: Mapping[str, Iterable[Any]],
+    *,
+    input: Any = None,
+    minimize: Objective | None = None,
+    maximize: Objective | None = None,
+    time_limit: float | None = 60,
+    gap: float = 1e-4,
+    solver: str | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: BatchProgress | None = None,
+) -> Analysis:
+    """For each combination of `grid` (path -> values): the best plan, today's plan held, and the regret."""
+    task = needing_goal(prepare(scenario, input, minimize=minimize, maximize=maximize))
+    batch, how = Batch(workers, executor, progress), Solver(time_limit, gap, solver)
+    axes = _axes(task, grid)
+    title = f"Sweep: {task.name}"
+    today = how.reference(task)
+    if today.interrupted:
+        return shared.nothing_to_analyse(title, today)
+    places = list(itertools.product(*(range(len(values)) for values in axes.values())))
+    points = [{path: axes[path][k] for path, k in zip(axes, place, strict=True)} for place in places]
+    outcomes = batch.run(functools.partial(_at_point, task, how, today.solution), points)
+
+    plans = {_TODAY: shared.plan_of(task, today.solution)} if today.feasible else {}
+    labels: dict[tuple[int, ...], str | None] = {}
+    rows = []
+    for position, outcome in outcomes.items():
+        if isinstance(outcome, Failure):
+            outcome = shared.figures(outcome) | {"held": None, "regret": None, "metrics": {}}, {}
+        row, plan = outcome
+        place = places[position]
+        labels[place] = _label(row, plan, plans)
+        before = [(*place[:k], place[k] - 1, *place[k + 1 :]) for k in range(len(place))]
+        changed = labels[place] is not None and any(labels.get(b) not in (None, labels[place]) for b in before)
+        rows.append({"values": points[position], **row, "plan": labels[place], "plan_changes": changed})
+    status = "feasible" if any(row["objective"] is not None for row in rows) else "no_solution"
+    return Analysis(title, _view, status=status, interrupted=batch.interrupted, rows=rows, plans=plans)
+
+
+def _axes(task: Task, grid: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
+    if not isinstance(grid, Mapping) or not grid:
+        raise InputError('a sweep needs paths with values, such as {"network.demand.application": [50, 100]}')
+    axes = {}
+    for path, values in grid.items():
+        axes[path] = plain(list(values)) if isinstance(values, Iterable) and not isinstance(values, str | dict) else []
+        if not axes[path]:
+            raise InputError(f"give a list of values for {path!r}")
+        shared.settable(task, path)
+    if math.prod(map(len, axes.values())) > _MOST_POINTS:
+        raise InputError(f"the grid has more than {_MOST_POINTS:,} points. Use fewer values")
+    for path, values in axes.items():
+        errors = []
+        for value in values:
+            try:
+                task.on(with_values(task.data, {path: value})).checked()
+                break
+            except InputError as error:
+                errors.append(error)
+        else:
+            raise errors[0]
+    return axes
+
+
+def _at_point(task: Task, how: Solver, today: Any, values: Row) -> tuple[Row, Row]:
+    moved = task.on(with_values(task.data, values)).checked()
+    best = how.optimize(moved, today)
+    row = shared.figures(best) | {"held": None, "regret": None}
+    if today is not None:
+        kept = how.simulate(task.on(with_values(shared.held(task, today), values)))
+        broken = list(map(str, kept.violations)) or kept.conflict
+        row["held"] = {
+            "feasible": kept.feasible,
+            "objective": kept.objective,
+            "savings": kept.savings,
+            "violations": broken,
+        }
+        if kept.feasible and best.feasible:
+            row["regret"] = shared.shortfall(task.sign, row, {**row["held"], "bound": kept.objective, "gap": 0})
+    row["metrics"] = dict(shared.metrics(moved, best.output, best.baseline_output))
+    return row, shared.plan_of(task, best.solution)
+
+
+def _label(row: Row, plan: Row, plans: dict[str, Row]) -> str | None:
+    """A tie with today's plan is no change of plan."""
+    if row["objective"] is None:
+        return None
+    if row["regret"] and row["regret"]["amount"] <= 1e-6 + 1e-9 * abs(row["objective"]):
+        return _TODAY
+    known = next((label for label, other in plans.items() if not shared.changes(other, plan)), None)
+    label = known or f"plan {len(plans) + 1}"
+    plans.setdefault(label, plan)
+    return label
+
+
+def _view(analysis: Analysis) -> list[Block]:
+    rows, plans = analysis["rows"], analysis["plans"]
+    if not rows:
+        return []
+    paths = list(rows[0]["values"])
+    key = "savings" if any(row["savings"] is not None for row in rows) else "objective"
+
+    def kept(row: Row) -> Any:
+        return row["held"][key] if row["held"] and row["held"]["feasible"] else None
+
+    def note(row: Row) -> str:
+        broken = (
+            row["held"] and not row["held"]["feasible"] and f"today's plan breaks {cell(row['held']['violations'], 2)}"
+        )
+        unsure = row["regret"] and not row["regret"]["exact"] and f"regret {shared.worded_range(row['regret'])}"
+        return shared.worded_trouble(row) or broken or unsure or ("not proved best" if row["gap"] != 0 else "")
+
+    table = [
+        [
+            *("never" if value is None else value for value in row["values"].values()),
+            row[key],
+            kept(row),
+            row["regret"] and row["regret"]["amount"],
+        ]
+        + [(row["plan"] or "") + (" (changes)" if row["plan_changes"] else ""), note(row)]
+        for row in rows
+    ]
+    blocks: list[Block] = [
+        Table("Results", [*paths, f"Best {key}", "Today's plan", "Regret", "Best plan", "Note"], table)
+    ]
+    others = [[label, shared.worded_changes(shared.changes(plans.get(_TODAY, {}), p))] for label, p in plans.items()]
+    if others := [entry for entry in others if entry[0] != _TODAY]:
+        blocks.append(Table("How the other plans differ from today's", ["Plan", "Decisions"], others))
+    elif analysis.feasible:
+        proved = all(row["gap"] == 0 for row in rows if row["objective"] is not None)
+        verdict = "is best at every point that has one" if proved else "was not beaten, but is not proved best"
+        blocks.append(Text(f"Today's plan {verdict}.", "note"))
+    names = list(dict.fromkeys(name for row in rows for name in row["metrics"]))
+    measured = [[*row["values"].values(), *map(row["metrics"].get, names)] for row in rows]
+    blocks += [Table("Under the best plan", [*paths, *names], measured)] if names else []
+    if all(is_number(row["values"][paths[-1]]) for row in rows):
+        blocks += _charts(rows, paths, key, kept, names)
+    return blocks
+
+
+def _charts(rows: list[Row], paths: list[str], key: str, kept: Any, names: list[str]) -> list[Block]:
+    """Against the last path, with one line for each combination of the others."""
+    axis = paths[-1]
+    xs = sorted({row["values"][axis] for row in rows})
+
+    def lines(pick: Any, label: str) -> dict[str, list[Any]]:
+        series: dict[str, list[Any]] = {}
+        for row in rows:
+            name = ", ".join(shared.worded_changes({path: row["values"][path] for path in paths[:-1]})) or label
+            series.setdefault(name, [None] * len(xs))[xs.index(row["values"][axis])] = pick(row)
+        return series
+
+    main = lines(lambda row: row[key], "Best plan") | (lines(kept, "Today's plan") if len(paths) == 1 else {})
+    marks = {row["plan"]: row["values"][axis] for row in rows if row["plan_changes"] and len(paths) == 1}
+    charts: list[Block] = [Chart(f"{key.capitalize()} against {axis}", "line", xs, main, axis, key.capitalize(), marks)]
+    for name in names:
+        series = lines(lambda row, name=name: row["metrics"].get(name), name)
+        if any(values != xs and len(set(values)) > 1 for values in series.values()):
+            charts.append(
+                Chart(f"{name.replace('_', ' ').capitalize()} against {axis}", "line", xs, series, axis, name)
+            )
+    return charts

@@ -1,0 +1,123 @@
+"""The errors that dgal raises, and how they find their place in the input or in a model's source."""
+
+from __future__ import annotations
+
+import difflib
+import linecache
+import os
+import sys
+import sysconfig
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from .paths import Path, format_path
+
+Place = tuple[str, int]
+
+_DGAL = os.path.dirname(os.path.dirname(os.path.dirname(__file__))) + os.sep
+_MODELS = os.path.join(_DGAL, "models") + os.sep
+_LIBRARIES = (os.sep + "numpy" + os.sep, os.sep + "scipy" + os.sep)
+_STANDARD = sysconfig.get_path("stdlib")
+_MOST_PROBLEMS_SHOWN = 50
+
+
+class DgalError(Exception):
+    """The base of every error that dgal raises on purpose."""
+
+
+class Problem(NamedTuple):
+    """One fault in an input: where it is, and what to do about it."""
+
+    path: Path
+    message: str
+
+    def __str__(self) -> str:
+        return f"{format_path(self.path)}: {self.message}" if self.path else self.message
+
+
+class InputError(DgalError):
+    """The input, a file or an option is wrong. `problems` lists every fault found."""
+
+    def __init__(self, problems: str | Iterable[Problem], path: Sequence[str | int] = ()) -> None:
+        self.problems = [Problem(tuple(path), problems)] if isinstance(problems, str) else list(problems)
+        super().__init__(self.problems)
+
+    @property
+    def path(self) -> str:
+        """The JSON path of the first fault."""
+        return format_path(self.problems[0].path)
+
+    def __str__(self) -> str:
+        if len(self.problems) == 1:
+            return str(self.problems[0])
+        lines = [f"  {problem}" for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        if len(self.problems) > len(lines):
+            lines.append(f"  and {len(self.problems) - len(lines)} more")
+        return "\n".join([f"{len(self.problems)} problems in the input:", *lines])
+
+
+class Undecided(InputError):
+    """Raised by a model whose input leaves a decision out. `simulate` then works that decision out."""
+
+
+class ModelError(DgalError):
+    """A model does something that cannot be traced or run. `file` and `line` say where."""
+
+    def __init__(self, message: str, place: Place | None = None) -> None:
+        self.file, self.line = place or caller()
+        super().__init__(message, (self.file, self.line))
+
+    def __str__(self) -> str:
+        source = linecache.getline(self.file, self.line).strip()
+        return f"{self.file}:{self.line}: {self.args[0]}" + (f"\n    {source}" if source else "")
+
+
+class MissingBound(ModelError):
+    """Some logic needs a bound on the decision at the path `decision`, and none can be proved."""
+
+    decision: Path = ()
+
+
+class SolverError(DgalError):
+    """The solver is missing or failed."""
+
+
+class OutOfTime(Exception):
+    """The deadline passed before there was a program to solve. Operators turn this into a status."""
+
+
+def in_model(file: str) -> bool:
+    """Whether a source file is a model's, as opposed to the engine's or a library's."""
+    if file.startswith(_DGAL):
+        return file.startswith(_MODELS)
+    if file.startswith(_STANDARD) and "-packages" not in file:
+        return False
+    return not any(library in file for library in _LIBRARIES)
+
+
+_in_model: dict[str, bool] = {}
+
+
+def caller() -> Place:
+    """The innermost line of model code on the stack."""
+    frame: Any = sys._getframe(1)
+    while frame.f_back is not None:
+        file = frame.f_code.co_filename
+        if file not in _in_model:
+            _in_model[file] = in_model(file)
+        if _in_model[file]:
+            break
+        frame = frame.f_back
+    return frame.f_code.co_filename, frame.f_lineno
+
+
+def suggest(word: object, known: Iterable[object]) -> str:
+    """A sentence's end that names the nearest known word, or lists the known ones."""
+    names = [str(name) for name in known]
+    folded = {name.casefold(): name for name in names}
+    near = difflib.get_close_matches(str(word).casefold(), folded, n=1)
+    if near:
+        return f"; did you mean {folded[near[0]]!r}?"
+    if not names:
+        return "; there are none"
+    return "; known: " + ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")

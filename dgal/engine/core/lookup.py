@@ -1,0 +1,58 @@
+"""Read a path as users type it (dotted or a JSON Pointer, with `*` for every entry) against real data."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .errors import InputError, suggest
+from .markers import is_marker
+from .paths import Path, format_path, split_path, value_at
+
+
+def matches(data: Any, text: str, *, create: bool = False) -> list[Path]:
+    """The places in `data` that `text` names. With `create`, keys may be new."""
+    if not isinstance(text, str) or not text:
+        raise InputError(f"{text!r} is not a path; write one such as 'releases.0.team_size'")
+    parts, dotted = split_path(text), not text.startswith("/")
+    misses: list[str] = []
+    found = _walk(data, parts, (), dotted, create, misses)
+    if not found:
+        raise InputError(f"the path {text!r} matches nothing" + (f": {misses[0]}" if misses else ""))
+    return found
+
+
+def single(data: Any, text: str) -> Any:
+    """The one value that `text` names."""
+    found = matches(data, text)
+    if len(found) > 1:
+        raise InputError(f"the path {text!r} matches {len(found)} values; name one")
+    return value_at(data, found[0])
+
+
+def _walk(data: Any, parts: list[str], at: Path, dotted: bool, create: bool, misses: list[str]) -> list[Path]:
+    if not parts:
+        return [at]
+    where = format_path(at) or "the top level"
+    if not isinstance(data, dict | list | tuple):
+        misses.append(f"{where} is a single value with no {parts[0]!r} in it")
+        return []
+    if parts[0] == "*" and not is_marker(data):
+        keys = list(data) if isinstance(data, dict) else range(len(data))
+        # Only a last key may be new: `*` must not plant whole branches in entries that lack them.
+        create = create and len(parts) <= 2
+        return [p for key in keys for p in _walk(data[key], parts[1:], (*at, key), dotted, create, misses)]
+    if not isinstance(data, dict):
+        if parts[0].isdecimal() and int(parts[0]) < len(data):
+            return _walk(data[int(parts[0])], parts[1:], (*at, int(parts[0])), dotted, create, misses)
+        misses.append(f"{where} is a list of {len(data)}, counted from 0, and has no entry {parts[0]!r}")
+        return []
+    for length in range(len(parts) if dotted else 1, 0, -1):
+        key: str | int = ".".join(parts[:length])
+        if key not in data and parts[0].isdecimal() and length == 1 and int(key) in data:
+            key = int(key)
+        if key in data and (found := _walk(data[key], parts[length:], (*at, key), dotted, create, misses)):
+            return found
+    if create and parts[0] not in data and "*" not in parts:
+        return [(*at, *parts)]
+    misses.append(f"{where} has no {parts[0]!r}{suggest(parts[0], data)}")
+    return []

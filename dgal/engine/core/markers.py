@@ -1,0 +1,115 @@
+"""Decision markers: the JSON that stands where the optimizer is to choose a value."""
+
+from __future__ import annotations
+
+import json
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+from .errors import suggest
+
+Marker = dict[str, Any]
+
+_KINDS = ("int?", "real?", "bool?", "choice?", "subset?")
+
+
+def integer(lb: float | None = None, ub: float | None = None) -> Marker:
+    """A whole number to be decided, between optional bounds."""
+    return _bounded("int?", lb, ub)
+
+
+def real(lb: float | None = None, ub: float | None = None) -> Marker:
+    """A real number to be decided, between optional bounds."""
+    return _bounded("real?", lb, ub)
+
+
+def boolean() -> Marker:
+    """A yes or no to be decided."""
+    return {"dgalType": "bool?"}
+
+
+def choice(options: Iterable[Any]) -> Marker:
+    """One of `options`, to be decided. List them in their natural order: search tries neighbours first."""
+    return {"dgalType": "choice?", "options": list(options)}
+
+
+def subset(options: Iterable[Any]) -> Marker:
+    """A list of any of `options`, to be decided. Read it with `dgal.members`."""
+    return {"dgalType": "subset?", "options": list(options)}
+
+
+def _bounded(kind: str, lb: float | None, ub: float | None) -> Marker:
+    marker: Marker = {"dgalType": kind}
+    if lb is not None and lb != -math.inf:
+        marker["lb"] = lb
+    if ub is not None and ub != math.inf:
+        marker["ub"] = ub
+    return marker
+
+
+def is_marker(value: object) -> bool:
+    return isinstance(value, dict) and "dgalType" in value
+
+
+def has_markers(data: Any) -> bool:
+    if isinstance(data, dict):
+        return "dgalType" in data or any(map(has_markers, data.values()))
+    return isinstance(data, list | tuple) and any(map(has_markers, data))
+
+
+def marker_range(marker: Marker) -> tuple[float, float]:
+    """The bounds of a numeric marker, rounded inward for whole numbers."""
+    kind, lb, ub = marker["dgalType"], marker.get("lb"), marker.get("ub")
+    lower = -math.inf if lb is None else lb + 0.0
+    upper = math.inf if ub is None else ub + 0.0
+    if kind == "real?":
+        return lower, upper
+    if kind == "bool?":
+        lower, upper = max(lower, 0.0), min(upper, 1.0)
+    return (
+        lower if lower == -math.inf else float(math.ceil(lower - 1e-9)),
+        upper if upper == math.inf else float(math.floor(upper + 1e-9)),
+    )
+
+
+def marker_demand(marker: Marker, value: Any) -> str | None:
+    """What a sound marker asks of its value, in words, if `value` does not meet that."""
+    kind = marker["dgalType"]
+    if kind in ("choice?", "subset?"):
+        chosen = value if kind == "subset?" and isinstance(value, list) else [value]
+        fits = all(each in marker["options"] for each in chosen)
+        return None if fits else f"among {json.dumps(marker['options'], ensure_ascii=False)}"
+    lower, upper = marker_range(marker)
+    if isinstance(value, int | float) and lower <= value <= upper and (kind == "real?" or value % 1 == 0):
+        return None
+    ends = [f"{word} {end:g}" for word, end in (("from", lower), ("up to", upper)) if math.isfinite(end)]
+    return " ".join(["a number" if kind == "real?" else "a whole number", *ends])
+
+
+def marker_fault(marker: Marker) -> str | None:
+    """What is wrong with a marker, if anything."""
+    kind = marker["dgalType"]
+    if kind not in _KINDS:
+        return f"unknown dgalType {kind!r}{suggest(kind, _KINDS)}"
+    if kind in ("choice?", "subset?"):
+        options = marker.get("options")
+        if not isinstance(options, list) or any(isinstance(option, dict | list) for option in options):
+            return f"a {kind} decision needs 'options': a list of numbers, texts or null"
+        if len(set(options)) < len(options) or (kind == "choice?" and not options):
+            return "'options' must not be empty or repeat a value"
+        return None
+    for key in marker:
+        if key in ("min", "max", "lower", "upper", "LB", "UB"):
+            return f"a decision's bounds are called 'lb' and 'ub', not {key!r}"
+    for key, endless in (("lb", math.inf), ("ub", -math.inf)):
+        bound = marker.get(key)
+        if bound is not None and (
+            not isinstance(bound, (float, int, numbers.Real)) or bound != bound or bound == endless
+        ):
+            return f"{key!r} must be a finite number, not {bound!r}"
+    lower, upper = marker_range(marker)
+    if lower > upper:
+        return f"no value lies between lb {marker.get('lb')} and ub {marker.get('ub')}; widen them"
+    return None

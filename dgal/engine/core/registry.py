@@ -1,0 +1,140 @@
+"""Models by name: those of installed packages (entry-point group `dgal.models`) and the user's own."""
+
+from __future__ import annotations
+
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from ...tables import Table
+from .errors import InputError, ModelError, Problem, suggest
+from .identity import refuse_identity_tests
+from .paths import Path
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Objective = str | Callable[[Any], Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """A model function and what it declares about itself. docs/models.md describes each field."""
+
+    name: str
+    function: Callable[[Any], Any]
+    kind: str = "model"
+    schema: Mapping[str, Any] | None = None
+    minimize: Objective | None = None
+    maximize: Objective | None = None
+    checks: Sequence[Callable[[Any], Iterable[Problem]]] = ()
+    defaults: Callable[[Any], Any] | None = None
+    decisions: Callable[[Any], Any] | None = None
+    baseline: Callable[[Any], Any] | None = None
+    is_limit: Callable[[str], bool] | None = None
+    pins: Callable[[Any], Iterable[tuple[str, Path, Any]]] | None = None
+    tidy: Callable[[Any, Any], Iterable[Callable[[Any], Any]]] | None = None
+    heuristic: Callable[[Any], Any] | None = None
+    groups: Callable[[Any], Iterable[Iterable[Path]]] | None = None
+    hold: Callable[[Any, Any, bool], Any] | None = None
+    questions: Callable[[Any], Iterable[tuple[str, Mapping[Any, Any]]]] | None = None
+    metrics: Callable[[Any, Any], Mapping[str, Any]] | None = None
+    view: Callable[[Any], Sequence[Any]] | None = None
+    tables: Sequence[Table] = ()
+    example: Any = None
+    traits: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def summary(self) -> str:
+        return (self.function.__doc__ or "").strip().partition("\n")[0]
+
+
+class Registry:
+    def __init__(self) -> None:
+        self._shared: dict[str, Model] = {}
+        self._private: ContextVar[dict[str, Model] | None] = ContextVar("dgal_registry", default=None)
+        self._discovering = self._ready = False
+        self._lock = threading.RLock()
+
+    def _models(self) -> dict[str, Model]:
+        if not self._ready:
+            with self._lock:
+                if not self._discovering:  # packages register their models while they are being discovered
+                    self._discovering = True
+                    self._discover()
+                    self._ready = True
+        private = self._private.get()
+        return self._shared if private is None else private
+
+    def _discover(self) -> None:
+        from importlib.metadata import entry_points
+
+        for entry in entry_points(group="dgal.models"):
+            try:
+                entry.load()
+            except Exception as error:  # one broken package must not take the others down
+                warnings.warn(f"the models of {entry.value!r} could not be loaded: {error}", stacklevel=2)
+
+    def add(self, entry: Model, *, replace: bool = False) -> None:
+        models = self._models()
+        if entry.name in models and not replace:
+            owner = getattr(models[entry.name].function, "__module__", "another module")
+            raise ModelError(
+                f"a model named {entry.name!r} is already registered, by {owner}. "
+                "Choose another name, or pass replace=True"
+            )
+        models[entry.name] = entry
+
+    def get(self, name: str) -> Model:
+        models = self._models()
+        if name not in models:
+            raise InputError(
+                f"no model is named {name!r}{suggest(name, sorted(models))} "
+                "(a model of your own is loaded with --models FILE.py, or by importing its file)"
+            )
+        return models[name]
+
+    def of(self, function: Callable[[Any], Any]) -> Model:
+        """The entry of a registered function, or a bare one for any other function."""
+        found = next((entry for entry in self._models().values() if entry.function is function), None)
+        return found or Model(name=getattr(function, "__name__", "model"), function=function)
+
+    def names(self, kind: str | None = None) -> list[str]:
+        return sorted(name for name, entry in self._models().items() if kind in (None, entry.kind))
+
+    __getitem__ = get
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._models()
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.names())
+
+    @contextmanager
+    def private(self) -> Iterator[Registry]:
+        """Within the block, registrations go to a copy that other threads do not see and that ends with it."""
+        token = self._private.set(dict(self._models()))
+        try:
+            yield self
+        finally:
+            self._private.reset(token)
+
+
+registry = Registry()
+
+
+def model(name: str, *, replace: bool = False, **declared: Any) -> Callable[[Function], Function]:
+    """Register the decorated function under `name`. `declared` are fields of `dgal.Model`."""
+    if not isinstance(name, str):
+        raise ModelError('dgal.model needs a name: write @dgal.model("my_model")')
+    for key in declared.keys() - Model.__dataclass_fields__:
+        raise ModelError(f"dgal.model takes no {key!r}{suggest(key, Model.__dataclass_fields__)}")
+
+    def register(function: Function) -> Function:
+        refuse_identity_tests(function)
+        registry.add(Model(name=name, function=function, **declared), replace=replace)
+        return function
+
+    return register

@@ -1,0 +1,162 @@
+"""Check an input against its model's JSON Schema and own checks, and word the faults for people."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from ..symbolic.binding import malformed, plain
+from .errors import InputError, Problem, suggest
+from .markers import has_markers, is_marker, marker_fault, marker_range
+from .paths import Path, leaves, replaced
+from .registry import Model
+
+_TYPE_WORDS = {
+    "number": "a number",
+    "integer": "a whole number",
+    "string": "a text",
+    "array": "a list",
+    "object": "an object",
+    "boolean": "true or false",
+    "null": "null",
+}
+_LIMIT_WORDS = {"minimum": "at least", "maximum": "at most", "exclusiveMinimum": "above", "exclusiveMaximum": "below"}
+_NO_BOUND = -(10**15)
+
+
+def check_input(model: Model, data: Any) -> None:
+    """Raise one InputError with every fault found."""
+    if model.schema is None and not model.checks:
+        return  # binding reports broken markers and NaN, without a walk of its own
+    problems = []
+    if not _plainly_valid(model.schema or {}, data):
+        problems = malformed(data)
+        if model.schema is not None:
+            reported = {problem.path for problem in problems}
+            problems += [problem for problem in _walked_problems(model.schema, data) if problem.path not in reported]
+    misshapen = bool(problems)
+    for check in model.checks:
+        try:
+            for problem in check(data):
+                problems.append(Problem(tuple(problem[0]), problem[1]))
+        except Exception:
+            # A check may trip over a fault that is already listed.
+            if not misshapen and not problems:
+                raise
+    if problems:
+        raise InputError(dict.fromkeys(problems))
+
+
+def schema_problems(schema: Mapping[str, Any], data: Any) -> list[Problem]:
+    """The faults of `data` under a JSON Schema. A decision stands wherever its values would."""
+    return [] if _plainly_valid(schema, data) else _walked_problems(schema, data)
+
+
+def _walked_problems(schema: Mapping[str, Any], data: Any) -> list[Problem]:
+    data = plain(data)
+    markers = {path: value for path, value in leaves(data, is_marker) if is_marker(value)} if has_markers(data) else {}
+    problems: dict[Problem, None] = {}
+    for high in (False, True) if markers else (False,):
+        for error in _errors(schema, _with_samples(data, markers, high)):
+            for path, message in _worded(error, tuple(error.absolute_path) in markers):
+                problems[Problem(path, message)] = None
+    return list(problems)
+
+
+def inner_schema(schema: Any, *path: str | int) -> Mapping[str, Any]:
+    """The part of a schema that describes `path`, as far as plain properties and items lead."""
+    for key in path:
+        schema = schema if isinstance(schema, Mapping) else {}
+        named = schema.get("properties", {}).get(key, schema.get("additionalProperties"))
+        schema = schema.get("items") if isinstance(key, int) else named
+    return schema if isinstance(schema, Mapping) else {}
+
+
+def _plainly_valid(schema: Mapping[str, Any], data: Any) -> bool:
+    """Whether `data` is strict JSON with no decision, and valid. Most input is, and this is told without a walk."""
+    try:
+        return '"dgalType"' not in json.dumps(data, allow_nan=False) and _quickly_valid(schema, data)
+    except (TypeError, ValueError, RecursionError):
+        return False
+
+
+def _quickly_valid(schema: Mapping[str, Any], data: Any) -> bool:
+    """jsonschema takes a second over a large valid input, so its compiled twin is asked first."""
+    import jsonschema_rs
+
+    with contextlib.suppress(ValueError, TypeError):
+        return jsonschema_rs.validator_for(dict(schema), retriever=_no_fetching).is_valid(data)
+    return False
+
+
+def _errors(schema: Mapping[str, Any], data: Any) -> Iterable[Any]:
+    if _quickly_valid(schema, data):
+        return ()
+    import jsonschema
+    import referencing
+
+    kind = jsonschema.validators.validator_for(schema, jsonschema.Draft202012Validator)
+    return list(kind(schema, registry=referencing.Registry()).iter_errors(data))
+
+
+def _no_fetching(address: str) -> Any:
+    raise ValueError(f"{address} is not fetched")
+
+
+def _with_samples(data: Any, markers: dict[Path, Any], high: bool) -> Any:
+    data = plain(data) if markers else data
+    for path, marker in markers.items():
+        if not path:
+            return replaced(data, path, _sample(marker, high))
+        parent = data
+        for part in path[:-1]:
+            parent = parent[part]
+        parent[path[-1]] = _sample(marker, high)
+    return data
+
+
+def _sample(marker: Any, high: bool) -> Any:
+    """An extreme value of a decision."""
+    if marker_fault(marker):
+        return 0
+    kind = marker["dgalType"]
+    if kind in ("bool?", "subset?", "choice?"):
+        return high if kind == "bool?" else marker["options"] if kind == "subset?" else marker["options"][-high]
+    lower, upper = marker_range(marker)
+    value = upper if high and upper < math.inf else max(lower, _NO_BOUND)
+    return int(value) if kind == "int?" else value
+
+
+def _shown(value: Any) -> str:
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= 40 else text[:37] + "..."
+
+
+def _worded(error: Any, decided: bool) -> Iterator[tuple[Path, str]]:
+    path, rule, expected, value = (tuple(error.absolute_path), error.validator, error.validator_value, error.instance)
+    known = error.schema.get("properties", {}) if isinstance(error.schema, Mapping) else {}
+    if rule == "additionalProperties" and "patternProperties" not in error.schema:
+        yield from (((*path, key), f"unknown key{suggest(key, known)}") for key in value if key not in known)
+    elif rule == "required":
+        for key in (key for key in expected if key not in value):
+            about = known.get(key, {}).get("description")
+            yield (*path, key), "is missing; add it" + (f" ({about})" if about else "")
+    elif rule == "type":
+        words = " or ".join(_TYPE_WORDS[kind] for kind in ([expected] if isinstance(expected, str) else expected))
+        yield path, f"must be {words}, not {'this kind of decision' if decided else _shown(value)}"
+    elif rule in _LIMIT_WORDS:
+        remedy = f"; give the decision such an {'lb' if 'inimum' in rule else 'ub'}" if decided else f", not {value}"
+        hint = error.schema.get("x-hint")
+        yield path, f"must be {_LIMIT_WORDS[rule]} {expected}{remedy}" + (f". {hint}" if hint else "")
+    elif rule == "enum":
+        yield path, f"{_shown(value)} is not allowed{suggest(value, expected)}"
+    elif rule in ("minItems", "minProperties"):
+        yield path, f"needs at least {expected} {'entry' if expected == 1 else 'entries'}"
+    elif rule == "uniqueItems":
+        twice = next(item for position, item in enumerate(value) if item in value[:position])
+        yield path, f"lists {_shown(twice)} twice; keep one"
+    else:
+        yield path, error.message.replace(repr(value), _shown(value))

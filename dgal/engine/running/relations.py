@@ -1,0 +1,53 @@
+"""Read off the plainly linear constraints of a small model, so that another model can reason about it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection
+from typing import Any
+
+from ..core.paths import Path
+from ..core.registry import registry
+from ..symbolic.binding import Binding
+from ..symbolic.expressions import All, Comparison, Variable
+from ..symbolic.flattening import Flattener
+from ..symbolic.ranges import declared_range
+from .task import Task
+
+
+def linear_constraints(
+    model: Callable[[Any], Any], input: Any, among: Collection[str] | None = None
+) -> list[tuple[dict[Path, float], float, float]]:
+    """`(coefficients by decision path, lower, upper)`: linear rules that every solution of the model keeps.
+
+    `among` names the keys of the input whose numeric decisions to keep. Any other decision, and whatever is
+    not linear, counts as anywhere in its range. Constraints that are no plain comparison are left out.
+    """
+    task = Task(registry.of(model), input)
+    binding = Binding(input)
+    paths = {
+        symbol.index: path
+        for path, symbol in binding.decisions()
+        if type(symbol) is Variable and (among is None or path[0] in among)
+    }
+    flattener = Flattener(len(binding.lower))
+
+    def column_range(column: int) -> tuple[float, float]:
+        if column < flattener.decisions:
+            return binding.lower[column], binding.upper[column]
+        return declared_range(flattener.derived[column - flattener.decisions])
+
+    waiting = [constraint for _, constraint in task.run(binding).constraints]
+    found = []
+    while waiting:
+        node = waiting.pop()
+        if type(node) is All:
+            waiting += node.operands
+        elif type(node) is Comparison:
+            form = flattener.spelled_out(flattener.difference(node))
+            rest = [sorted(v * end for end in column_range(c)) for c, v in form.terms.items() if c not in paths]
+            lower = -math.inf if node.sense[0] == "<" else -form.constant - sum(most for _, most in rest)
+            upper = math.inf if node.sense[0] == ">" else -form.constant - sum(least for least, _ in rest)
+            if kept := {paths[column]: value for column, value in form.terms.items() if column in paths}:
+                found.append((kept, lower, upper))
+    return found

@@ -1,0 +1,167 @@
+"""What `simulate` and `optimize` return."""
+
+from __future__ import annotations
+
+import contextvars
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ...blocks import Block
+from ...views.viewable import Viewable
+from ..core.markers import is_marker
+from ..core.paths import Path, format_path, leaves
+from ..core.registry import Model
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
+_KEYS = "status feasible objective bound gap baseline savings violations conflict solution output".split()
+_ABSENT = object()
+
+
+class Violation(str):
+    """A broken constraint, as a sentence. `amount` is how far it misses, where that can be measured."""
+
+    name: str
+    amount: float | None
+
+    def __new__(cls, name: str, amount: float | None = None) -> Violation:
+        made = super().__new__(cls, name if amount is None else f"{name} (off by {amount:,.10g})")
+        made.name, made.amount = name, amount
+        return made
+
+    def __reduce__(self) -> Any:
+        return Violation, (self.name, self.amount)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running `optimize`. The figures are the solver's, not yet checked by the model."""
+
+    seconds: float
+    objective: float | None = None
+    savings: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+
+    def __str__(self) -> str:
+        label, best, bound = "objective", self.objective, self.bound
+        if self.savings is not None and self.objective is not None:
+            label, best = "savings", self.savings
+            bound = None if bound is None else self.savings + abs(bound - self.objective)
+        parts = [f"{self.seconds:.0f} s", "searching" if best is None else f"best {label} {best:,.0f}"]
+        parts += [] if bound is None else [f"bound {bound:,.0f}"]
+        return ", ".join(parts + ([] if self.gap is None else [f"gap {self.gap:.2%}"]))
+
+
+class Reference:
+    """The baseline's run, made when first asked for: it may need a solver where the result did not."""
+
+    def __init__(self, make: Callable[[], Any]) -> None:
+        self._make = make
+        self._context = contextvars.copy_context()  # a private registry must still be in force
+
+    @functools.cached_property
+    def run(self) -> Any:
+        return self._context.run(self._make)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"run": self.run}
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(Viewable):
+    """Every figure but `bound` comes from running the model on `solution`, never from the solver."""
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    solution: Any = None
+    output: Any = None
+    violations: list[Violation] = field(default_factory=list)
+    conflict: list[str] = field(default_factory=list)
+    optimized: bool = False
+    interrupted: bool = False
+    name: str = ""
+    model: Model | None = field(default=None, compare=False)
+    _given: Any = None
+    _sign: float = 1.0
+    _goal: str | None = None
+    _reference: Reference = field(default_factory=lambda: Reference(lambda: None), compare=False)
+
+    @property
+    def baseline(self) -> float | None:
+        """The objective of the model's do-nothing case, where it has a feasible one."""
+        return None if self._reference.run is None else float(self._reference.run.objective)
+
+    @property
+    def baseline_output(self) -> Any:
+        return None if self._reference.run is None else self._reference.run.output
+
+    @property
+    def savings(self) -> float | None:
+        if self.objective is None or self.baseline is None:
+            return None
+        return self._sign * (self.baseline - self.objective) + 0.0
+
+    @property
+    def decisions(self) -> dict[str, Any]:
+        """By path, what `solution` holds where the input had a marker or nothing."""
+        return decided_values(self._given, self.solution)
+
+    @property
+    def feasible(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    def to_dict(self) -> dict[str, Any]:
+        """Strict JSON: no NaN and no Infinity."""
+        violations = [{"name": broken.name, "amount": broken.amount} for broken in self.violations]
+        return {key: violations if key == "violations" else strict(getattr(self, key)) for key in _KEYS}
+
+    def view(self) -> list[Block]:
+        from ...views.results import result_blocks
+
+        return result_blocks(self)
+
+    def __repr__(self) -> str:
+        names = ("status", "objective", "savings", "gap", "violations", "conflict")
+        shown = (f"{name}={value!r}" for name in names if (value := getattr(self, name)) not in (None, []))
+        return f"Result({', '.join(shown)})"
+
+
+def decided_values(given: Any, solution: Any) -> dict[str, Any]:
+    return {format_path(path): value for path, value in decided_paths(given, solution)}
+
+
+def decided_paths(given: Any, solution: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
+    if solution is given:
+        return
+    if given is _ABSENT or is_marker(given) or (given is None and solution is not None):
+        yield from leaves(solution, lambda value: isinstance(value, list) and not _nested(value), path)
+    elif isinstance(given, dict) and isinstance(solution, dict):
+        for key, value in solution.items():
+            yield from decided_paths(given.get(key, _ABSENT), value, (*path, key))
+    elif isinstance(given, list | tuple) and isinstance(solution, list | tuple):
+        for position, (before, after) in enumerate(zip(given, solution, strict=False)):
+            yield from decided_paths(before, after, (*path, position))
+
+
+def _nested(items: list[Any]) -> bool:
+    return any(isinstance(item, dict | list) for item in items)
+
+
+def strict(value: Any) -> Any:
+    """`value` in what strict JSON can hold."""
+    if type(value) in (str, int, bool):
+        return value
+    if isinstance(value, dict):
+        return {key if isinstance(key, str) else str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if hasattr(value, "tolist"):
+        return strict(value.tolist())
+    return value if value is None or isinstance(value, str | int) else str(value)

@@ -1,0 +1,100 @@
+"""Run a model on numbers."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ..core.errors import Undecided
+from ..core.registry import Objective
+from ..solving.settings import Settings, checked_limits
+from .conflicts import find_conflict
+from .deciding import Decided, decide
+from .excusing import least_broken
+from .result import Reference, Result
+from .task import Evaluation, Task, prepare
+
+_EXACT = 1e-9
+
+
+def simulate(
+    model: Any,
+    input: Any = None,
+    *,
+    minimize: Objective | None = None,
+    maximize: Objective | None = None,
+    constraints: Callable[[Any], Any] | None = None,
+    time_limit: float | None = 60,
+) -> Result:
+    """Run a scenario, or a model (a function or a name) on `input`. Broken constraints are named, not refused.
+
+    No solver is called unless the model raises `Undecided` for a decision that the input leaves out.
+    """
+    seconds = checked_limits(time_limit)
+    task = prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints)
+    return simulate_task(task, seconds)
+
+
+def simulate_task(task: Task, seconds: float) -> Result:
+    deadline = time.monotonic() + seconds
+    task = task.on(task.ask(task.model.defaults))
+    decided = complete(task, deadline)
+    conflict = find_conflict(task, deadline) if decided.best is None and decided.status == "infeasible" else []
+    solved = task.on(decided.best.solution) if decided.best else None
+    reference = Reference(lambda: baseline(solved, time.monotonic() + seconds) if solved else None)
+    return replace(result(task, decided._replace(bound=None), reference), conflict=conflict)
+
+
+def complete(task: Task, deadline: float) -> Decided:
+    """Run the model, having first worked out, at best cost, any decisions that it finds left out."""
+    try:
+        best = task.evaluate(task.data)
+    except Undecided:
+        if task.model.decisions is None:
+            raise
+        return _exactly(task, deadline, lenient=True)
+    return Decided("infeasible" if best.violations else "feasible", best)
+
+
+def _exactly(task: Task, deadline: float, lenient: bool) -> Decided:
+    settings = Settings(deadline=deadline, gap=_EXACT)
+    decided = decide(task, settings, lenient=lenient)
+    if lenient and decided.status == "infeasible" and task.model.is_limit:
+        decided = least_broken(task, settings)
+    if decided.interrupted:
+        raise KeyboardInterrupt
+    if decided.best is None:
+        return decided
+    if decided.status == "feasible":
+        return Decided("no_solution")  # a completion that is not the best would misprice the input
+    return Decided("infeasible" if decided.best.violations else "feasible", decided.best)
+
+
+def baseline(task: Task, deadline: float) -> Evaluation | None:
+    """The model's do-nothing case, where it has one and that case keeps its constraints."""
+    if task.model.baseline is None or task.goal is None or not task.own_goal:
+        return None
+    case = replace(task, data=task.ask(task.model.baseline), extra=None)
+    decided = _exactly(case, deadline, lenient=False)
+    return decided.best if decided.status == "feasible" else None
+
+
+def result(task: Task, decided: Decided, reference: Reference) -> Result:
+    best = decided.best
+    return Result(
+        status=decided.status,
+        objective=best.objective if best else None,
+        bound=None if decided.bound is None else task.sign * decided.bound + 0.0,
+        solution=best.solution if best else None,
+        output=best.output if best else None,
+        violations=best.violations if best else [],
+        interrupted=decided.interrupted,
+        name=task.name,
+        model=task.model,
+        _given=task.data,
+        _sign=task.sign,
+        _goal=task.aim[1],
+        _reference=reference,
+    )

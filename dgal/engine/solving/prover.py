@@ -1,0 +1,66 @@
+"""Start the second process, hand it jobs, and pass its reports on."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from typing import Any
+
+from ..core.errors import SolverError
+from ..symbolic.program import Program, Vector
+from . import highs, prover_process
+
+
+class Prover:
+    """Every report goes to `inbox`; the last is ("ended",). Leaving the `with` block kills the process."""
+
+    def __init__(self, inbox: queue.SimpleQueue[Any]) -> None:
+        environment = {
+            **os.environ,
+            "PYTHONPATH": os.pathsep.join(filter(os.path.isabs, sys.path)),
+        }  # so -S can skip site
+        environment.setdefault("OPENBLAS_NUM_THREADS", "1")
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-S", "-P", prover_process.__file__],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=environment,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise SolverError(f"the solver's process could not start: {error}. Try solver='SCIPY'") from error
+        self._jobs: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        threading.Thread(target=self._write, daemon=True).start()
+        threading.Thread(target=self._read, args=[inbox], daemon=True).start()
+
+    def ask(self, kind: str, program: Program, start: Vector | None = None, **options: Any) -> None:
+        self._jobs.put((kind, highs.arrays(program), start, {"threads": 1, **options}))
+
+    def _write(self) -> None:
+        assert self._process.stdin
+        with contextlib.suppress(OSError), self._process.stdin as pipe:
+            while (job := self._jobs.get()) is not None:
+                pickle.dump(job, pipe)
+                pipe.flush()
+
+    def _read(self, inbox: queue.SimpleQueue[Any]) -> None:
+        assert self._process.stdout
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError), self._process.stdout as pipe:
+            while True:
+                inbox.put(pickle.load(pipe))
+        inbox.put(("ended",))
+
+    def __enter__(self) -> Prover:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.kill()
+        self._jobs.put(None)
+        self._process.wait()

@@ -1,0 +1,67 @@
+"""What a solve is asked for and what it gives back, all in terms of the minimized objective."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+from ..core.errors import InputError, SolverError, suggest
+
+if TYPE_CHECKING:
+    from ..symbolic.program import Vector
+
+SEARCH_THREAD = "dgal search"
+
+
+@dataclass(frozen=True)
+class Settings:
+    deadline: float  # on the clock of time.monotonic
+    gap: float = 1e-4
+    solver: str = "HIGHS"
+    reference: float = 0.0  # the gap is relative to the distance from this value
+    exacting: bool = False
+    report: Callable[[float, float], bool] = lambda value, bound: False  # True asks to stop
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.deadline - time.monotonic(), 0.0)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Literal["optimal", "stopped", "infeasible", "unbounded", "infeasible or unbounded"]
+    points: list[Vector] = field(default_factory=list)  # the preferred one first
+    bound: float = -math.inf
+    interrupted: bool = False
+
+
+def relative_gap(value: float, bound: float, reference: float) -> float | None:
+    """None where there is a distance to the bound but nothing to measure it against."""
+    distance = value - bound
+    if distance <= 2e-6 + 1e-10 * abs(value):
+        return 0.0
+    return distance / abs(value - reference) if abs(value - reference) > 1e-6 else None
+
+
+def checked_limits(time_limit: float | None, gap: float = 0.0) -> float:
+    """The time limit in seconds."""
+    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
+        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {time_limit!r}")
+    if not (isinstance(gap, numbers.Real) and 0 <= gap <= 1):
+        raise InputError(f"the gap must be a fraction from 0 to 1 (1% is 0.01), not {gap!r}")
+    return math.inf if time_limit is None else time_limit
+
+
+def checked_solver(solver: str | None) -> str:
+    name = "HIGHS" if solver is None else str(solver).upper()
+    if name != "HIGHS":
+        import cvxpy
+
+        installed = cvxpy.installed_solvers()
+        if name not in installed:
+            raise SolverError(f"CVXPY has no solver {solver!r} installed{suggest(name, installed)}")
+    return name

@@ -1,0 +1,242 @@
+"""Between JSON and what a model sees: markers become symbols, numbers become stand-ins, and back."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ..core.errors import InputError, Problem
+from ..core.markers import Marker, choice, is_marker, marker_fault, marker_range, subset
+from ..core.paths import Path, leaves
+from .expressions import Boolean, Flag, Variable
+from .logic import value_range
+from .measured import Real, Truth, Whole, measured, plain_number
+from .selections import Choice, Subset
+from .symbol import Symbol
+
+_Range = tuple[float, float, str]  # a numeric marker's bounds and kind
+_NUMERIC = ("real?", "int?", "bool?")
+_MANY = 16
+_measured_whole = functools.lru_cache(maxsize=4096)(measured)
+
+
+class _Malformed(Exception):
+    """Finding a fault's path is left to a slow second walk."""
+
+
+def malformed(data: Any) -> list[Problem]:
+    """Every broken marker, NaN and infinity in `data`."""
+    problems = []
+    for path, value in leaves(data, is_marker):
+        if is_marker(value):
+            if fault := marker_fault(value):
+                problems.append(Problem(path, fault))
+        elif isinstance(value, float) and not math.isfinite(value):
+            problems.append(Problem(path, f"{value} is not a finite number; give a number or leave it out"))
+    return problems
+
+
+def _checked_range(marker: Marker) -> _Range:
+    if marker_fault(marker):
+        raise _Malformed
+    return *marker_range(marker), marker["dgalType"]
+
+
+class Binding:
+    """A private copy of an input, as `data`, and the columns of its decisions. The input is left alone."""
+
+    def __init__(self, source: Any, *, stand_ins: bool = True) -> None:
+        self.source = source
+        self.symbols: list[Any] = []
+        self.choices: list[Choice] = []
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        self.integral: list[bool] = []
+        self._stand_ins = stand_ins
+        self._ranges: dict[object, _Range] = {}
+        try:
+            self.data = self._bind(source)
+        except _Malformed:
+            raise InputError(malformed(source)) from None
+        except RecursionError:
+            raise InputError("the input is nested too deeply or contains itself") from None
+
+    def _bind(self, value: Any) -> Any:
+        if isinstance(value, dict):
+            return self._declare(value) if "dgalType" in value else self._bind_entries(dict(value))
+        if type(value) in (list, tuple):
+            return type(value)(self._bind_entries(list(value)))
+        if isinstance(value, Symbol):
+            return self._twin(value)
+        if self._stand_ins and isinstance(value, float) and not math.isfinite(value):
+            raise _Malformed
+        return measured(value) if self._stand_ins else value
+
+    def _twin(self, outer: Symbol) -> Symbol:
+        """A decision of this trace that can take whatever values one of an enclosing trace can."""
+        if isinstance(outer, Choice):
+            return self._selection(choice(outer.options))
+        if isinstance(outer, Subset):
+            return self._selection(subset(outer.conditions))
+        twin: Symbol = self._columns(1, *value_range(outer), "bool?" if isinstance(outer, Boolean) else "real?")[0]
+        return twin
+
+    def _bind_entries(self, source: Any) -> Any:
+        """A large input spends its time here, so the commonest values are dealt with in place."""
+        listed, stand_ins = type(source) is list, self._stand_ins
+        if len(source) >= _MANY and (alike := self._bind_alike(source if listed else list(source.values()))):
+            return alike if listed else dict(zip(source, alike, strict=True))
+        copy = source.copy()
+        for key, value in enumerate(source) if listed else source.items():
+            kind = type(value)
+            if kind is dict:
+                copy[key] = self._declare(value) if "dgalType" in value else self._bind_entries(value)
+            elif kind is float and stand_ins and value - value == 0:
+                copy[key] = Real(value)
+            elif kind is int and stand_ins:
+                copy[key] = _measured_whole(value)
+            elif kind is list:
+                copy[key] = self._bind_entries(value)
+            elif kind is not str:
+                copy[key] = self._bind(value)
+        return copy
+
+    def _bind_alike(self, values: list[Any]) -> list[Any] | None:
+        """Bind at one go values that are all floats, all ints, or all the same numeric marker."""
+        first, kinds = values[0], set(map(type, values))
+        if kinds == {float} and self._stand_ins and math.isfinite(sum(values)):
+            return list(map(Real, values))
+        if kinds == {int} and self._stand_ins:
+            return list(map(_measured_whole, values))
+        if kinds == {dict} and first.get("dgalType") in _NUMERIC and values.count(first) == len(values):
+            symbols = self._columns(len(values), *self._range(first))
+            self.symbols += symbols
+            return symbols
+        return None
+
+    def _declare(self, marker: Marker) -> Any:
+        if marker["dgalType"] not in _NUMERIC:
+            self.symbols.append(self._selection(marker))
+            return self.symbols[-1]
+        lower, upper, kind = self._range(marker)
+        symbol = Flag(len(self.lower)) if kind == "bool?" else Variable(len(self.lower), lower, upper)
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.integral.append(kind != "real?")
+        self.symbols.append(symbol)
+        return symbol
+
+    def _range(self, marker: Marker) -> _Range:
+        """Markers repeat, and looking one up is quicker than checking it."""
+        key = (*marker, *marker.values())
+        try:
+            return self._ranges[key]
+        except KeyError:
+            self._ranges[key] = _checked_range(marker)
+            return self._ranges[key]
+        except TypeError:  # an extra key holds a list or dict
+            return _checked_range(marker)
+
+    def _selection(self, marker: Marker) -> Symbol:
+        if marker_fault(marker):
+            raise _Malformed
+        options = marker["options"]
+        if marker["dgalType"] == "subset?":
+            return Subset(dict(zip(options, self._columns(len(options), 0.0, 1.0, "bool?"), strict=True)))
+        self.choices.append(Choice(options, self._columns(len(options) - 1, 0.0, 1.0, "bool?")))
+        return self.choices[-1]
+
+    def _columns(self, count: int, lower: float, upper: float, kind: str) -> list[Any]:
+        indices = range(len(self.lower), len(self.lower) + count)
+        self.lower += [lower] * count
+        self.upper += [upper] * count
+        self.integral += [kind != "real?"] * count
+        if kind == "bool?":
+            return list(map(Flag, indices))
+        return [Variable(index, lower, upper) for index in indices]
+
+    def decisions(self) -> Iterator[tuple[Path, Any]]:
+        """Each decision's path and symbol."""
+        paths = (path for path, value in leaves(self.source, is_marker) if is_marker(value))
+        return zip(paths, self.symbols, strict=True)
+
+    def path(self, column: int) -> Path:
+        return next(path for path, symbol in self.decisions() if column in columns(symbol))
+
+    def filled(self, values: Sequence[float]) -> Any:
+        """The input with each marker replaced by its value."""
+        symbols = iter(self.symbols)
+
+        def fill(value: Any) -> Any:
+            if isinstance(value, dict):
+                if "dgalType" in value:
+                    return self._read(next(symbols), values)
+                return {key: fill(item) for key, item in value.items()}
+            if type(value) in (list, tuple):
+                return type(value)(fill(item) for item in value)
+            return value
+
+        return fill(self.source)
+
+    def _read(self, symbol: Any, values: Sequence[float]) -> Any:
+        if type(symbol) is Choice:
+            return symbol.options[sum(values[by.index] < 0.5 for by in symbol.thresholds)]
+        if type(symbol) is Subset:
+            return [option for option, flag in symbol.conditions.items() if values[flag.index] > 0.5]
+        value = values[symbol.index]
+        if type(symbol) is Flag:
+            return value > 0.5
+        if self.integral[symbol.index]:
+            return round(value)
+        tidy = float(f"{value:.12g}")  # 5.999999999999999 is the solver's way of saying 6
+        return min(max(tidy if abs(tidy - value) <= 4e-15 * abs(value) else value, symbol.lower), symbol.upper) + 0.0
+
+    def settings(self, suggestion: Any) -> dict[int, float]:
+        """Column values for the decisions that `suggestion`, shaped like the input, gives a fitting value."""
+        values: dict[int, float] = {}
+        for path, symbol in self.decisions():
+            value = suggestion
+            try:
+                for part in path:
+                    value = value[part]
+                if type(symbol) is Choice:
+                    position = symbol.options.index(value)
+                    values.update((by.index, float(k >= position)) for k, by in enumerate(symbol.thresholds))
+                elif type(symbol) is Subset:
+                    if not is_marker(value):
+                        taken = set(value)
+                        values.update((flag.index, float(key in taken)) for key, flag in symbol.conditions.items())
+                elif self.lower[symbol.index] <= value <= self.upper[symbol.index]:
+                    values[symbol.index] = float(round(value) if self.integral[symbol.index] else value)
+            except (LookupError, TypeError, ValueError):
+                continue
+        return values
+
+
+def columns(symbol: Any) -> list[int]:
+    """The columns that hold one decision."""
+    if type(symbol) is Choice:
+        return [by.index for by in symbol.thresholds]
+    if type(symbol) is Subset:
+        return [flag.index for flag in symbol.conditions.values()]
+    return [symbol.index]
+
+
+def plain(value: Any) -> Any:
+    """A model's output as plain JSON values."""
+    kind = type(value)
+    if kind is Real:
+        return float(value) + 0.0
+    if kind is str or value is None:
+        return value
+    if isinstance(value, dict):
+        return {key if type(key) is str else plain_number(key): plain(item) for key, item in value.items()}
+    if kind is Whole or kind is Truth:
+        return plain_number(value)
+    if isinstance(value, list | tuple | Iterator | type({}.values())):
+        return [plain(item) for item in value]
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    return None if isinstance(value, Symbol) else value  # on numbers, only a division by zero leaves a symbol

@@ -1,0 +1,109 @@
+"""Decisions among listed options: one of them (`Choice`) or any of them (`Subset`)."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from ..core.errors import ModelError
+from .expressions import Alias, Flag, Indicator, Nonlinear, shared
+from .logic import all_, any_, negation
+from .measured import FALSE, TRUE, plain_number
+from .symbol import Symbol
+
+_TESTS: dict[str, Callable[[Any, Any], Any]] = {
+    "<=": operator.le,
+    ">=": operator.ge,
+    "<": operator.lt,
+    ">": operator.gt,
+    "==": operator.eq,
+}
+
+
+class Choice(Alias):
+    """One of `options`. `thresholds[k]` says that the choice is option k or an earlier one.
+
+    "By option k" is then a single column, which gives tighter and sparser programs than a column per option.
+    """
+
+    __slots__ = ("_expression", "options", "thresholds")
+
+    def __init__(self, options: list[Any], thresholds: list[Flag]) -> None:
+        self.options = options
+        self.thresholds = thresholds
+        self._expression: Any = None
+
+    @property
+    def expression(self) -> Any:
+        if self._expression is None:
+            if all(isinstance(option, int | float) for option in self.options):
+                steps = zip(self.thresholds, self.options, self.options[1:], strict=False)
+                self._expression = shared(sum(((a - b) * by for by, a, b in steps), float(self.options[-1])))
+            else:
+                self._expression = Nonlinear("this choice may not be a number, so compare it instead: (x == 2)")
+        return self._expression
+
+    def among(self, positions: list[int]) -> Any:
+        """Whether the choice falls on one of these positions in `options`."""
+        if len(positions) in (0, len(self.options)):
+            return TRUE if positions else FALSE
+        if positions[-1] == len(positions) - 1:
+            return self.thresholds[positions[-1]]
+        if len(positions) == 1 and positions[0] < len(self.thresholds):
+            return Indicator(self.thresholds[positions[0]] - self.thresholds[positions[0] - 1])
+        taken = set(positions)
+        steps = [((k in taken) - (k + 1 in taken), by) for k, by in enumerate(self.thresholds)]
+        last = float(len(self.thresholds) in taken)
+        return Indicator(sum(step * by for step, by in steps if step) + last)
+
+    def _compare(self, other: Any, sense: str) -> Any:
+        if isinstance(other, Choice):
+            cases = enumerate(other.options)
+            return any_([other.among([k]) & self._compare(option, sense) for k, option in cases])
+        if isinstance(other, Symbol):
+            return super()._compare(other, sense)
+        other, test = plain_number(other), _TESTS[sense]
+        if other is None and sense != "==":
+            return FALSE
+        ordered = sense != "=="
+        return self.among(
+            [k for k, option in enumerate(self.options) if not (ordered and option is None) and test(option, other)]
+        )
+
+
+class Subset(Symbol):
+    """A list whose entries are decided: `conditions` says for each candidate whether it is in."""
+
+    __slots__ = ("conditions",)
+    __hash__ = Symbol.__hash__
+
+    def __init__(self, conditions: dict[Any, Any]) -> None:
+        self.conditions = conditions
+
+    def _unknown(self, *_: object) -> NoReturn:
+        raise ModelError(
+            "what this list holds is still to be decided. "
+            "Write dgal.members(items).get(x, False) for 'x in items', and loop over dgal.members(items).items()"
+        )
+
+    __iter__ = __len__ = __contains__ = __getitem__ = _unknown
+
+    def __eq__(self, other: Any) -> Any:
+        theirs = members(other)
+        mine = self.conditions
+        return all_([mine.get(key, FALSE) == theirs.get(key, FALSE) for key in {**mine, **theirs}])
+
+    def __ne__(self, other: Any) -> Any:
+        return negation(self == other)
+
+
+def members(items: Any) -> dict[Any, Any]:
+    """For each entry that the list `items` may hold, the condition that it does."""
+    return items.conditions if isinstance(items, Subset) else dict.fromkeys(items, TRUE)
+
+
+def select(conditions: dict[Any, Any]) -> Any:
+    """The list of the keys whose condition holds."""
+    possible = {key: held for key, held in conditions.items() if isinstance(held, Symbol) or float(held)}
+    return Subset(possible) if any(isinstance(held, Symbol) for held in possible.values()) else list(possible)

@@ -1,0 +1,66 @@
+"""What every value that depends on decisions has in common: it refuses what Python would settle without them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NoReturn
+
+from ..core.errors import ModelError
+
+_NO_TRUTH = """\
+Python cannot branch on a decision, which has no value yet. Write instead:
+  if c: ... else: ...   dgal.if_then_else(c, a, b), or dgal.implies(c, constraint)
+  a and b, a or b, not a   (a) & (b), (a) | (b), ~(a)
+  0 <= x <= 5           (0 <= x) & (x <= 5)
+  max, min, all, any    dgal.maximum, dgal.minimum, dgal.all, dgal.any
+  x in [1, 2]           dgal.any(x == v for v in [1, 2])
+  array <= limits       [a <= b for a, b in zip(array, limits)]"""
+_NO_NUMBER = (
+    "a decision has no value yet, so float(), int(), round(), range() and math.* cannot take it. "
+    "Use it as it is in + - * /, abs(), dgal.maximum, dgal.minimum or dgal.piecewise. "
+    "If this line has none of those, a number in the input may be written as text"
+)
+_NO_KEY = (
+    "a decision has no value yet, so it cannot be looked up in a set or dict. "
+    "Write dgal.any(x == v for v in values), or sum(value * (x == key) for key, value in table.items())"
+)
+
+
+class Symbol:
+    __slots__ = ()
+    __array_priority__ = 1000  # makes NumPy scalars and arrays on the left defer to us
+
+    def __bool__(self) -> NoReturn:
+        raise ModelError(_NO_TRUTH)
+
+    def __hash__(self) -> NoReturn:
+        raise ModelError(_NO_KEY)
+
+    def _no_number(self, *_: object) -> NoReturn:
+        raise ModelError(_NO_NUMBER)
+
+    __float__ = __int__ = __index__ = __round__ = __floor__ = __ceil__ = __trunc__ = _no_number
+
+    def __repr__(self) -> str:
+        return "<decision>"
+
+    def __format__(self, _: str) -> str:
+        return repr(self)
+
+    def __deepcopy__(self, _: object) -> Symbol:
+        return self  # a copy would be a second, unrelated decision
+
+
+zero_divides = ContextVar("dgal_zero_divides", default=False)
+
+
+@contextmanager
+def dividing_by_zero() -> Iterator[None]:
+    """Within the block, a division by zero gives a symbol that can be shown but not computed with."""
+    token = zero_divides.set(True)
+    try:
+        yield
+    finally:
+        zero_divides.reset(token)

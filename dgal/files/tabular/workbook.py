@@ -1,0 +1,117 @@
+"""A scenario as a workbook, and back."""
+
+from __future__ import annotations
+
+import difflib
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+from ...engine.core.errors import InputError, Problem
+from ...engine.core.registry import registry
+from ...tables import Table
+from .cells import TOTALS, column_letter, header_key, is_blank, names_column, trimmed
+from .headers import find_header, unit_fault
+from .layout import MODEL, SETTINGS, Layout, Place
+from .xlsx import Book, read_grids
+
+Locator = Callable[[Problem], str | None]
+
+
+def write_workbook(document: dict[str, Any]) -> bytes:
+    layout, book = Layout(document["model"]), Book()
+    rows = layout.rows(document)
+    for table in layout.tables:
+        columns = [*table.keys, *table.columns]
+        formats = ["@" if column.kind in ("text", "ids") else "General" for column in columns]
+        hints = [column.hint for column in columns]
+        book.add(table.name, [column.header for column in columns], rows[table.name], hints=hints, formats=formats)
+    return book.content()
+
+
+class _Found(NamedTuple):
+    """A table's cells, with the sheet's name, the number of its first row, and its column letters."""
+
+    sheet: str
+    rows: list[list[Any]]
+    first_row: int
+    letters: list[str]
+
+
+def read_workbook(content: bytes, source: str) -> tuple[dict[str, Any], Locator]:
+    """The scenario document, and a function that names the cell behind a fault in its input."""
+    grids = read_grids(content, source)
+    sheets = {header_key(name): name for name in grids}
+    if "settings" not in sheets:
+        raise InputError(f"{source} has no sheet 'Settings'. Start from 'dgal new MODEL FILE.xlsx' or 'dgal convert'")
+    settings = _extract(SETTINGS, sheets["settings"], grids[sheets["settings"]], source)
+    model = next(
+        (trimmed(str(cell)) for label, cell, _ in settings.rows if names_column(label, [MODEL.title]) and cell), None
+    )
+    if model is None:
+        raise InputError(f"{source}, sheet Settings: no row names the Model. Add one, such as release_schedule")
+    if len(sheets) > 2:
+        registry.get(model)  # its tables are needed to read the other sheets
+    layout = Layout(model)
+    found = {SETTINGS.name: settings}
+    for table in layout.tables[1:]:
+        if name := sheets.pop(header_key(table.name), None):
+            found[table.name] = _extract(table, name, grids[name], source)
+    absent = [table.name for table in layout.tables if table.name not in found]
+    for name in (name for key, name in sheets.items() if key != "settings"):
+        if not all(is_blank(cell) for row in grids[name] for cell in row):
+            _unknown(f"{source}: the sheet {name!r}", name, absent)
+    if absent:
+        warnings.warn(f"{source} has no sheet {', '.join(absent)}, so that input is taken as empty", stacklevel=2)
+    for each in found.values():
+        for number, row in enumerate(each.rows, each.first_row):
+            if header_key(row[0]) in TOTALS:
+                where = f"{source}, sheet {each.sheet}, row {number}"
+                warnings.warn(f"{where}: {row[0]!r} is read as an id. If it is a sum, delete the row", stacklevel=2)
+    reading = layout.read({name: each.rows for name, each in found.items()})
+
+    def named(place: Place) -> str:
+        sheet, _, first_row, letters = found[place.table]
+        column = f", column {letters[place.column]}" if letters[place.column] else ""
+        return f"sheet {sheet}, row {first_row + place.row}{column}"
+
+    if reading.faults:
+        raise InputError(Problem((), f"{source}, {named(place)}: {message}") for place, message in reading.faults)
+    return reading.document, lambda problem: (place := reading.place_of(problem)) and named(place)
+
+
+def _unknown(what: str, name: str, absent: Iterable[str]) -> None:
+    """A misspelt name is an error, since its data would go missing. Anything else is the user's own note."""
+    keys = {header_key(each): each for each in absent}
+    if near := difflib.get_close_matches(header_key(name.partition("(")[0]), keys, n=1, cutoff=0.7):
+        raise InputError(f"{what} is unknown; did you mean {keys[near[0]]!r}? Rename it")
+    warnings.warn(f"{what} is not part of the scenario and is ignored", stacklevel=2)
+
+
+def _extract(table: Table, sheet: str, grid: list[list[Any]], source: str) -> _Found:
+    columns = [*table.keys, *table.columns]
+    if all(is_blank(cell) for row in grid for cell in row):
+        return _Found(sheet, [], 1, [])
+    header = find_header(grid, columns)
+    where = f"{source}, sheet {sheet}, row {header.row + 1}"
+    for column, positions in zip(columns, header.positions, strict=True):
+        if len(positions) > 1:
+            raise InputError(
+                f"{where}: columns {' and '.join(map(column_letter, positions))} are both {column.title!r}. Keep one"
+            )
+        if positions and (fault := unit_fault(grid[header.row][positions[0]], column)):
+            raise InputError(f"{where}, column {column_letter(positions[0])}: {fault}")
+        if not positions and column in table.keys and column.kind != "position":
+            raise InputError(f"{where}: there is no header {column.title!r}. Restore the header row")
+    at = [positions[0] if positions else None for positions in header.positions]
+    body = grid[header.row + 1 :]
+    absent = [column.title for column, position in zip(columns, at, strict=True) if position is None]
+    for position in sorted({k for row in body for k, cell in enumerate(row) if not is_blank(cell)} - set(at)):
+        name = str(_at(grid[header.row], position) or "")
+        _unknown(f"{where}, column {column_letter(position)}: the header {name!r}", name, absent)
+    rows = [[_at(row, position) for position in at] for row in body]
+    return _Found(sheet, rows, header.row + 2, ["" if position is None else column_letter(position) for position in at])
+
+
+def _at(row: list[Any], position: int | None) -> Any:
+    return row[position] if position is not None and position < len(row) else None

@@ -1,1 +1,0 @@
-"""Private. `simulate`, `optimize` and the analyses built on them; `dgal` exports their entry points."""

@@ -1,1 +1,0 @@
-"""Private. From a Program to candidate answers, bounds and conflicts."""

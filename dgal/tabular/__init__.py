@@ -1,1 +1,0 @@
-"""Private. Inputs as flat tables: cells, CSV files, workbooks and imports."""
