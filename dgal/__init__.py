@@ -9,7 +9,6 @@ import pkgutil
 __path__ = pkgutil.extend_path(__path__, __name__)
 
 from . import blocks, tables
-from .analyses.analysis import Analysis
 from .analyses.compare import compare
 from .analyses.explain import explain
 from .analyses.learn import learn
@@ -21,13 +20,9 @@ from .engine.core.errors import DgalError, InputError, ModelError, Problem, Solv
 from .engine.core.markers import boolean, choice, integer, real, subset
 from .engine.core.registry import Model, model, registry
 from .engine.core.validation import schema_problems
-from .engine.running.agreement import check_model
-from .engine.running.optimize import optimize
 from .engine.running.relations import linear_constraints
-from .engine.running.result import Progress, Result, Violation
-from .engine.running.simulate import simulate
-from .engine.running.task import validate
-from .engine.running.trace import Trace, trace
+from .engine.running.result import Progress, Violation
+from .engine.running.trace import Trace
 from .engine.symbolic.logic import all_ as all
 from .engine.symbolic.logic import any_ as any
 from .engine.symbolic.logic import if_then_else, implies, maximum, minimum, piecewise, value_range
@@ -35,7 +30,10 @@ from .engine.symbolic.selections import members, select
 from .files.repository import Repository
 from .files.scenario import Scenario, load
 from .files.storage import read_text
+from .files.tasks import validate
 from .importing.backlog import import_backlog
+from .operators import check_model, optimize, simulate, trace
+from .views.viewable import Analysis, Result
 
 __all__ = [
     "Analysis",

@@ -1,106 +1,22 @@
-"""What the analyses share: their result, solving a variant, holding a plan, and honest differences."""
+"""What the analyses share: holding a plan, honest differences, and the numbers that may be moved."""
 
 from __future__ import annotations
 
-import functools
 import math
-import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Any, TypeVar, cast
+from typing import Any
 
-from ..blocks import Block, Text
 from ..engine.core.errors import InputError
 from ..engine.core.lookup import matches
 from ..engine.core.markers import is_marker
-from ..engine.core.paths import Path, format_path, leaves, replaced, replaced_each, value_at
+from ..engine.core.paths import Path, format_path, found, leaves, replaced, replaced_each, value_at
 from ..engine.core.validation import inner_schema
-from ..engine.running.optimize import optimize_task
-from ..engine.running.result import Result, decided_paths, decided_values, strict
-from ..engine.running.simulate import simulate_task
-from ..engine.running.task import Task, blamed_on_model, names_model
-from ..engine.solving.settings import Settings, checked_limits, checked_solver
+from ..engine.running.result import Result, decided_paths, decided_values
+from ..engine.running.task import Task, blamed_on_model
 from ..views.formatting import is_number
-from ..views.viewable import Viewable
 from .batch import Failure
 
 Row = dict[str, Any]
-_Analyse = TypeVar("_Analyse", bound=Callable[..., "Analysis"])
-
-
-class Analysis(dict[str, Any], Viewable):
-    """A dict of plain data, whose keys also read as attributes, with a view."""
-
-    def __init__(self, name: str, draw: Callable[[Analysis], list[Block]], **data: Any) -> None:
-        super().__init__(data)
-        self.name = name
-        self._draw = draw
-
-    def __getattr__(self, key: str) -> Any:
-        if key not in self:
-            raise AttributeError(f"this analysis has no {key!r}; it has {', '.join(self)}")
-        return self[key]
-
-    @property
-    def feasible(self) -> bool:
-        """Whether there was a feasible result to analyse."""
-        return achievable(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """Strict JSON: no NaN and no Infinity."""
-        return dict(strict({key: v.to_dict() if hasattr(v, "to_dict") else v for key, v in self.items()}))
-
-    def view(self) -> list[Block]:
-        stopped = [Text("Stopped early. This is what had been finished.", "bad")] if self["interrupted"] else []
-        return [*stopped, *self._draw(self)]
-
-
-@dataclass(frozen=True)
-class Solver:
-    """How each of an analysis's many problems is solved. The time limit is for each."""
-
-    time_limit: float | None = 60
-    gap: float = 1e-4
-    name: str | None = None
-    seconds: float = field(init=False)
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "seconds", checked_limits(self.time_limit, self.gap))
-        checked_solver(self.name)
-
-    def settings(self) -> Settings:
-        return Settings(deadline=time.monotonic() + self.seconds, gap=self.gap, solver=checked_solver(self.name))
-
-    def optimize(self, task: Task, start: Any = None) -> Result:
-        """Unlike `dgal.optimize`, this lets Ctrl-C through: half a search is no finished row."""
-        result = optimize_task(task, self.settings(), start)
-        if result.interrupted:
-            raise KeyboardInterrupt
-        return result
-
-    def simulate(self, task: Task) -> Result:
-        return simulate_task(task, self.seconds)
-
-    def reference(self, task: Task) -> Result:
-        """The result that an analysis starts from. Ctrl-C leaves it `interrupted`."""
-        return optimize_task(task, self.settings())
-
-
-def input_may_follow_model(analyse: _Analyse) -> _Analyse:
-    """Let an analysis also be called as `optimize` is: with a model and then its input, in place of a scenario."""
-
-    @functools.wraps(analyse)
-    def either_way(*arguments: Any, **options: Any) -> Analysis:
-        if len(arguments) > 1 and options.get("input") is None and names_model(arguments[0]):
-            arguments, options = (arguments[0], *arguments[2:]), options | {"input": arguments[1]}
-        return analyse(*arguments, **options)
-
-    return cast(_Analyse, either_way)
-
-
-def nothing_to_analyse(title: str, result: Result) -> Analysis:
-    blocks = result.view()
-    return Analysis(title, lambda _: blocks, **figures(result), interrupted=result.interrupted, rows=[])
 
 
 def achievable(row: Row) -> bool:
@@ -134,13 +50,6 @@ def holder(task: Task, solution: Any, *, everything: bool) -> Callable[[Any], An
 def plan_of(task: Task, solution: Any) -> Row:
     """By path, the decisions that holding `solution` fixes."""
     return {} if solution is None else decided_values(task.data, held(task, solution))
-
-
-def found(data: Any, path: Path, default: Any = None) -> Any:
-    try:
-        return value_at(data, path)
-    except (LookupError, TypeError):
-        return default
 
 
 def changes(before: Row, after: Row) -> Row:

@@ -7,28 +7,19 @@ from typing import Any
 
 from ..blocks import Block, Chart, Table, Text
 from ..engine.core.errors import InputError
-from ..engine.core.paths import Path, format_path
-from ..engine.core.registry import Objective
+from ..engine.core.paths import Path, format_path, found
 from ..engine.running.result import Result, decided_paths
-from ..engine.running.task import Task, prepare
-from ..engine.running.trace import needing_goal
-from .analysis import Analysis, Row, Solver, achievable, figures, found, same, shortfall, worded_range, worded_trouble
-from .batch import Batch, BatchProgress, Failure
+from ..engine.running.task import Task
+from ..views.viewable import Analysis
+from .analysis import Row, achievable, figures, same, shortfall, worded_range, worded_trouble
+from .batch import Failure
+from .study import Options, Solver, published
 
 _ABSENT = object()
 
 
-def compare(
-    *scenarios: Any,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    time_limit: float | None = 60,
-    gap: float = 1e-4,
-    solver: str | None = None,
-    workers: int | None = None,
-    executor: Any = None,
-    progress: BatchProgress | None = None,
-) -> Analysis:
+@published("input")
+def compare(options: Options, *scenarios: Any) -> Analysis:
     """Optimize each scenario, and list objectives, savings and the decisions that differ.
 
     An entry may also be a `(model, input)` pair, or a Result, which is taken as it is.
@@ -37,8 +28,8 @@ def compare(
         scenarios = tuple(scenarios[0])
     if len(scenarios) < 2:
         raise InputError("compare needs two or more scenarios")
-    batch, how = Batch(workers, executor, progress), Solver(time_limit, gap, solver)
-    entries = [each if isinstance(each, Result) else _task(each, minimize, maximize) for each in scenarios]
+    how, batch = options.runners()
+    entries = [each if isinstance(each, Result) else _task(each, options) for each in scenarios]
     tasks = {position: entry for position, entry in enumerate(entries) if isinstance(entry, Task)}
     solved = batch.run(functools.partial(_solve, how), list(tasks.values()))
     outcomes = {position: solved[k] for k, position in enumerate(tasks) if k in solved}
@@ -86,9 +77,8 @@ def _difference(sign: float, first: Row, other: Row, key: str) -> Row:
     return shortfall(sign, first, other, key) if sign > 0 else shortfall(sign, other, first, key)
 
 
-def _task(entry: Any, minimize: Objective | None, maximize: Objective | None) -> Task:
-    arguments = entry if isinstance(entry, tuple) else (entry,)
-    return needing_goal(prepare(*arguments, minimize=minimize, maximize=maximize))
+def _task(entry: Any, options: Options) -> Task:
+    return options.task(*entry if isinstance(entry, tuple) else (entry,)).with_goal()
 
 
 def _solve(how: Solver, task: Task) -> tuple[Row, Any, list[Path]]:

@@ -8,43 +8,29 @@ from typing import Any
 
 from ..blocks import Block, Chart, Figures, Table, Text
 from ..engine.core.errors import InputError
+from ..engine.core.lookup import with_values
 from ..engine.core.markers import is_marker, marker_demand
-from ..engine.core.paths import format_path, leaves, value_at
-from ..engine.core.registry import Objective
+from ..engine.core.paths import format_path, found, leaves, value_at
 from ..engine.running.result import Result
-from ..engine.running.task import Task, prepare
-from ..engine.running.trace import needing_goal
+from ..engine.running.task import Task
 from ..engine.symbolic.logic import value_range
-from ..files.scenario import with_values
+from ..views.viewable import Analysis
 from . import analysis as shared
-from .analysis import Analysis, Row, Solver
-from .batch import Batch, BatchProgress, Failure
+from .analysis import Row
+from .batch import Failure
+from .study import Options, Solver, nothing_to_analyse, published
 
 Question = tuple[str, Mapping[Any, Any]]
 
 
-@shared.input_may_follow_model
-def explain(
-    scenario: Any,
-    pins: Mapping[str, Any] | None = None,
-    *,
-    input: Any = None,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    time_limit: float | None = 60,
-    gap: float = 1e-4,
-    solver: str | None = None,
-    workers: int | None = None,
-    executor: Any = None,
-    progress: BatchProgress | None = None,
-) -> Analysis:
+@published()
+def explain(options: Options, scenario: Any, pins: Mapping[str, Any] | None = None) -> Analysis:
     """What is lost by departing from the best plan, with everything else decided afresh.
 
     `pins`, as in `{"plan.BF3": 2}`, asks "why not this?". Without it the model's own questions are asked, or,
     where it has none, each decision is moved one step.
     """
-    task = needing_goal(prepare(scenario, input, minimize=minimize, maximize=maximize))
-    batch, how = Batch(workers, executor, progress), Solver(time_limit, gap, solver)
+    task, how, batch = options.open(scenario)
     barred: list[str] = []
     if pins is not None:
         if not isinstance(pins, Mapping):
@@ -55,7 +41,7 @@ def explain(
     title = f"Why this plan: {task.name}"
     best = how.reference(task)
     if not best.feasible or best.interrupted:
-        return shared.nothing_to_analyse(title, best)
+        return nothing_to_analyse(title, best)
     if pins:
         questions: list[Question] = [(", ".join(shared.worded_changes(pins)), pins)]
     elif task.model.questions:
@@ -89,7 +75,7 @@ def _barred(task: Task, pins: Mapping[str, Any]) -> Iterator[str]:
     """A pin replaces a decision's marker, so what the marker allows is checked here."""
     for text, value in pins.items():
         for path in shared.settable(task, text):
-            marker = shared.found(task.data, path)
+            marker = found(task.data, path)
             if is_marker(marker) and not is_marker(value) and (allowed := marker_demand(marker, value)):
                 yield f"{format_path(path)} must be {allowed}"
 

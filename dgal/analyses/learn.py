@@ -12,12 +12,14 @@ from ..engine.core.errors import InputError
 from ..engine.core.markers import has_markers
 from ..engine.core.paths import Path, format_path, replaced_each, value_at
 from ..engine.running.simulate import complete
-from ..engine.running.task import Task, prepare
+from ..engine.running.task import Task
 from ..files.scenario import Scenario, load
+from ..views.viewable import Analysis
 from . import analysis as shared
-from .analysis import Analysis, Row, Solver
-from .batch import Batch, BatchProgress
+from .analysis import Row
+from .batch import Batch
 from .observations import Record, read_observations
+from .study import Options, Solver, published
 
 _RANK_TOLERANCE = 1e-6
 _MOST_EVALUATIONS = 100
@@ -30,17 +32,15 @@ class _Fit(NamedTuple):
     converged: bool
 
 
-@shared.input_may_follow_model
+@published("minimize", "maximize", "gap", "solver", "workers", "executor")
 def learn(
+    options: Options,
     scenario: Any,
     parameters: Iterable[str],
     observations: str | os.PathLike[str] | Sequence[Mapping[str, Any]],
     *,
-    input: Any = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    time_limit: float | None = 60,
-    progress: BatchProgress | None = None,
 ) -> Analysis:
     """Fit the numbers at `parameters` so that the model reproduces `observations`.
 
@@ -49,7 +49,7 @@ def learn(
     """
     import numpy as np
 
-    task, how, batch = prepare(scenario, input), Solver(time_limit), Batch(progress=progress)
+    task, how, batch = options.task(scenario), *options.runners()
     texts = [parameters] if isinstance(parameters, str) else list(parameters)
     paths = list(dict.fromkeys(path for text in texts for path in shared.numeric_paths(task, text)))
     if not paths:
@@ -71,7 +71,7 @@ def learn(
     data = replaced_each(task.data, zip(paths, fit.values.tolist(), strict=True))
     task.on(data).checked()
     fitted = problem.predicted(fit.values).tolist()
-    base = load(scenario) if input is None else Scenario(task.model.name, data)
+    base = load(scenario) if options.input is None else Scenario(task.model.name, data)
     return Analysis(
         f"Calibration: {task.name}",
         _view,

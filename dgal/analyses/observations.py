@@ -14,7 +14,7 @@ from ..engine.core.errors import InputError, suggest
 from ..engine.core.lookup import matches
 from ..engine.core.markers import is_marker
 from ..engine.core.paths import Path, format_path, leaves, value_at
-from ..engine.symbolic.binding import plain
+from ..engine.core.plain import plain
 from ..files.storage import read_json
 from ..files.tabular.cells import Notation, Unreadable, header_key, is_blank, read_cell, trimmed
 from ..files.tabular.delimited import read_delimited

@@ -14,11 +14,13 @@ from ..engine.core.errors import InputError, ModelError
 from ..engine.core.lookup import single
 from ..engine.running.deciding import decide
 from ..engine.running.simulate import baseline
-from ..engine.running.task import Task, prepare
+from ..engine.running.task import Task
 from ..engine.symbolic.binding import Binding
+from ..views.viewable import Analysis
 from . import analysis as shared
-from .analysis import Analysis, Row, Solver
-from .batch import Batch, BatchProgress, Failure
+from .analysis import Row
+from .batch import Batch, Failure
+from .study import Options, Solver, published
 
 _MOST_POINTS = 2000
 _RESOLUTION = 1e-4  # of an objective's range: the step from one point of a whole front to the next
@@ -32,18 +34,14 @@ class _Goal:
     value: Callable[[Any], Any]
 
 
+@published("input", "minimize", "maximize")
 def pareto(
+    options: Options,
     model: Any,
     input: Any = None,
     objectives: Mapping[str, Any] | None = None,
     *,
     points: int | None = 11,
-    time_limit: float | None = 60,
-    gap: float = 1e-4,
-    solver: str | None = None,
-    workers: int | None = None,
-    executor: Any = None,
-    progress: BatchProgress | None = None,
 ) -> Analysis:
     """Solutions in which no objective can improve unless another gets worse.
 
@@ -53,8 +51,8 @@ def pareto(
     """
     if objectives is None and not callable(model):
         input, objectives = None, input  # pareto(scenario, objectives)
-    task = prepare(model, input)
-    batch, how = Batch(workers, executor, progress), Solver(time_limit, gap, solver)
+    task = options.task(model, input)
+    how, batch = options.runners()
     goals = _goals(task, how, objectives)
     if not (
         len(goals) == 2 if points is None else type(points) is int and 1 < points ** (len(goals) - 1) <= _MOST_POINTS

@@ -13,15 +13,15 @@ from typing import Any, NamedTuple
 from ..blocks import Block, Chart, Figures, Table, Text
 from ..engine.core.errors import DgalError, InputError
 from ..engine.core.paths import Path, format_path, replaced_each, value_at
-from ..engine.core.registry import Objective
 from ..engine.running.result import Result
 from ..engine.running.simulate import complete
-from ..engine.running.task import Evaluation, Task, prepare
-from ..engine.running.trace import needing_goal
+from ..engine.running.task import Evaluation, Task
+from ..views.viewable import Analysis
 from . import analysis as shared
-from .analysis import Analysis, Row, Solver
-from .batch import Batch, BatchProgress, Failure
+from .analysis import Row
+from .batch import Failure
 from .distributions import parse
+from .study import Options, Solver, nothing_to_analyse, published
 
 _CHUNK = 100
 _MOST_DRAWS = 50_000_000
@@ -36,30 +36,21 @@ class _Sample(NamedTuple):
     error: str | None = None
 
 
-@shared.input_may_follow_model
+@published()
 def predict(
+    options: Options,
     scenario: Any,
     uncertain: Mapping[str, Any],
     *,
     samples: int = 1000,
     seed: int | None = 0,
     plan: Result | None = None,
-    input: Any = None,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    time_limit: float | None = 60,
-    gap: float = 1e-4,
-    solver: str | None = None,
-    workers: int | None = None,
-    executor: Any = None,
-    progress: BatchProgress | None = None,
 ) -> Analysis:
     """Draw each path in `uncertain` from its distribution, and run the plan and the baseline on each draw.
 
     The plan is the scenario's best, with what it gives kept, or else the Result passed as `plan`.
     """
-    task = needing_goal(prepare(scenario, input, minimize=minimize, maximize=maximize))
-    batch, how = Batch(workers, executor, progress), Solver(time_limit, gap, solver)
+    task, how, batch = options.open(scenario)
     if plan is not None and not isinstance(plan, Result):
         raise InputError("plan= takes the Result of optimize or simulate")
     seed = random.SystemRandom().randrange(2**31) if seed is None else seed
@@ -67,7 +58,7 @@ def predict(
     title = f"Prediction: {task.name}"
     nominal = how.reference(task) if plan is None else _repriced(task, how, plan)
     if nominal.solution is None or nominal.interrupted:
-        return shared.nothing_to_analyse(title, nominal)
+        return nothing_to_analyse(title, nominal)
     fixed = task.on(shared.held(task, nominal.solution, everything=True))
     as_is = nominal._reference.run.solution if nominal.baseline is not None else None
 

@@ -11,49 +11,36 @@ from ..blocks import Block, Chart, Figures, Table, Text
 from ..engine.core.errors import DgalError, InputError
 from ..engine.core.markers import is_marker
 from ..engine.core.paths import Path, format_path, leaves, replaced, value_at
-from ..engine.core.registry import Objective
 from ..engine.running.deciding import decide
-from ..engine.running.task import Task, prepare
-from ..engine.running.trace import needing_goal
+from ..engine.running.task import Task
 from ..views.formatting import is_number
+from ..views.viewable import Analysis
 from . import analysis as shared
-from .analysis import Analysis, Row, Solver
-from .batch import Batch, BatchProgress, Failure
+from .analysis import Row
+from .batch import Failure
+from .study import Options, Solver, nothing_to_analyse, published
 
 _DOWN, _UP = (0.5, 0.0), (2.0, 10.0)  # multiples of today's value that are searched
 _PRECISION = 1e-5
 _MOST_RIVALS = 8
 
 
-@shared.input_may_follow_model
+@published()
 def sensitivity(
-    scenario: Any,
-    parameters: Iterable[str] | None = None,
-    *,
-    spread: float = 0.2,
-    input: Any = None,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    time_limit: float | None = 60,
-    gap: float = 1e-4,
-    solver: str | None = None,
-    workers: int | None = None,
-    executor: Any = None,
-    progress: BatchProgress | None = None,
+    options: Options, scenario: Any, parameters: Iterable[str] | None = None, *, spread: float = 0.2
 ) -> Analysis:
     """Move each parameter by `spread` either way, and search from 0 to 10 times its value for turning points.
 
     Without `parameters`, every number that is neither zero nor bound to be whole is taken.
     """
-    task = needing_goal(prepare(scenario, input, minimize=minimize, maximize=maximize))
-    batch, how = Batch(workers, executor, progress), Solver(time_limit, gap, solver)
+    task, how, batch = options.open(scenario)
     if not is_number(spread) or not 0 < spread <= 1:
         raise InputError(f"spread is a fraction above 0 and at most 1 (20% is 0.2), not {spread!r}")
     paths = _parameters(task, [parameters] if isinstance(parameters, str) else parameters)
     title = f"Sensitivity: {task.name}"
     best = how.reference(task)
     if not best.feasible or best.interrupted:
-        return shared.nothing_to_analyse(title, best)
+        return nothing_to_analyse(title, best)
     measure = "objective" if best.savings is None else "savings"
     outcomes = batch.run(functools.partial(_study, task, how, best.solution, measure, spread), paths)
     rows = [

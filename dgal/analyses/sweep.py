@@ -10,43 +10,29 @@ from typing import Any
 
 from ..blocks import Block, Chart, Table, Text
 from ..engine.core.errors import InputError
-from ..engine.core.registry import Objective
-from ..engine.running.task import Task, prepare
-from ..engine.running.trace import needing_goal
-from ..engine.symbolic.binding import plain
-from ..files.scenario import with_values
+from ..engine.core.lookup import with_values
+from ..engine.core.plain import plain
+from ..engine.running.task import Task
 from ..views.formatting import cell, is_number
+from ..views.viewable import Analysis
 from . import analysis as shared
-from .analysis import Analysis, Row, Solver
-from .batch import Batch, BatchProgress, Failure
+from .analysis import Row
+from .batch import Failure
+from .study import Options, Solver, nothing_to_analyse, published
 
 _MOST_POINTS = 100_000
 _TODAY = "today's"
 
 
-@shared.input_may_follow_model
-def sweep(
-    scenario: Any,
-    grid: Mapping[str, Iterable[Any]],
-    *,
-    input: Any = None,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    time_limit: float | None = 60,
-    gap: float = 1e-4,
-    solver: str | None = None,
-    workers: int | None = None,
-    executor: Any = None,
-    progress: BatchProgress | None = None,
-) -> Analysis:
+@published()
+def sweep(options: Options, scenario: Any, grid: Mapping[str, Iterable[Any]]) -> Analysis:
     """For each combination of `grid` (path -> values): the best plan, today's plan held, and the regret."""
-    task = needing_goal(prepare(scenario, input, minimize=minimize, maximize=maximize))
-    batch, how = Batch(workers, executor, progress), Solver(time_limit, gap, solver)
+    task, how, batch = options.open(scenario)
     axes = _axes(task, grid)
     title = f"Sweep: {task.name}"
     today = how.reference(task)
     if today.interrupted:
-        return shared.nothing_to_analyse(title, today)
+        return nothing_to_analyse(title, today)
     places = list(itertools.product(*(range(len(values)) for values in axes.values())))
     points = [{path: axes[path][k] for path, k in zip(axes, place, strict=True)} for place in places]
     outcomes = batch.run(functools.partial(_at_point, task, how, today.solution), points)

@@ -1,4 +1,4 @@
-"""The `dgal` command. Its commands and flags are public; these modules are not."""
+"""In: a command line. Out: a printed result and an exit status. Commands and flags are public; the modules are not."""
 
 from __future__ import annotations
 

@@ -13,6 +13,7 @@ import typer
 
 import dgal
 
+from ..analyses.study import Options
 from ..files.extras import require
 from ..files.storage import parse_json, read_json
 from . import options as o
@@ -57,22 +58,22 @@ class _Shared:
         self.settings |= {key: path for key, path in (("minimize", minimize), ("maximize", maximize)) if path}
 
 
-_LEFT_OUT = {
-    "learn": ("gap", "solver", "minimize", "maximize", "workers", "scheduler"),
-    "pareto": ("minimize", "maximize"),
-}
+_KEYWORDS = {"scheduler": "executor"}  # where an option and the argument that it sets differ in name
 
 
 def _analysis(command: Callable[..., dgal.Analysis]) -> Callable[..., None]:
     """Give a command the shared options, a progress line and the shared way of printing."""
     own = list(inspect.signature(command, eval_str=True).parameters.values())[1:]
     common = inspect.signature(_Shared, eval_str=True).parameters
-    common_names = [name for name in common if name not in _LEFT_OUT.get(command.__name__, ())]
+    taken = inspect.signature(getattr(dgal, command.__name__)).parameters
+    left_out = inspect.signature(Options).parameters.keys() - taken.keys()
+    common_names = [name for name in common if _KEYWORDS.get(name, name) not in left_out]
 
     def run(**given: Any) -> None:
         shared = _Shared(**{name: given.pop(name) for name in common_names})
         with status_line("Finding the best plan") as update, o.quiet_stdout(), _cluster(shared.scheduler) as executor:
             shared.settings |= {"executor": executor, "progress": lambda done, total: update(f"{done} of {total}")}
+            shared.settings = {key: value for key, value in shared.settings.items() if key in taken}
             result = command(shared, **given)
         shared.deliver(result)
 
@@ -179,9 +180,8 @@ def learn(
     encoding: o.Encoding = None,
 ) -> dgal.Analysis:
     """Fit parameters to observed records."""
-    settings = {key: shared.settings[key] for key in ("time_limit", "progress")}
     fit = dgal.learn(
-        shared.open(scenario), parameters or [], observations, decimal=decimal, encoding=encoding, **settings
+        shared.open(scenario), parameters or [], observations, decimal=decimal, encoding=encoding, **shared.settings
     )
     if out is not None and fit.feasible and not fit["interrupted"]:
         write(fit["scenario"], out)

@@ -11,6 +11,7 @@ import typer
 
 import dgal
 
+from ..files.extras import require
 from ..files.storage import keep_backup
 from . import options as o
 
@@ -72,8 +73,6 @@ def serve(
     models: o.Models = None,
 ) -> None:
     """Open the graphical interface, on this computer only."""
-    from ..files.extras import require
-
     require("gui", "nicegui", "matplotlib")
     if not folder.is_dir():
         raise dgal.InputError(f"{folder} is not a folder. Create it, or check the path")

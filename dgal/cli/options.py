@@ -18,6 +18,7 @@ from ..engine.running.task import blamed_on_model
 from ..files.repository import Repository
 from ..files.scenario import Scenario, load
 from ..files.storage import parse_json
+from ..views.report import check_destination
 
 ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A .json or .xlsx file, or a scenario's name.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
@@ -111,8 +112,6 @@ def print_json(value: Any) -> None:
 def check_report(report: Path | None) -> None:
     """Refuse before the work, not after it, a report that could not be written."""
     if report is not None:
-        from ..views.report import check_destination
-
         check_destination(report)
 
 

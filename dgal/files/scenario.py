@@ -8,17 +8,18 @@ import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from ..engine.core.errors import InputError, Problem, suggest
-from ..engine.core.lookup import matches
-from ..engine.core.markers import is_marker
-from ..engine.core.paths import replaced
+from ..engine.core.lookup import with_values
+from ..engine.core.markers import is_marker, malformed
+from ..engine.core.plain import plain
 from ..engine.core.registry import registry
 from ..engine.core.validation import inner_schema
-from ..engine.symbolic.binding import malformed, plain
 from .storage import MOST_NESTING, decoded, parse_json, read_bytes, too_deeply_nested, write_atomically
+from .tabular.workbook import read_workbook, write_workbook
 
 FORMAT = 1
 SUFFIXES = (".json", ".xlsx")
@@ -77,20 +78,11 @@ class Scenario:
         if problems := malformed(self.input):
             raise InputError(problems)
         if suffix.lower() == ".xlsx":
-            from .tabular.workbook import write_workbook
-
             return write_workbook(self.to_dict())
         if suffix.lower() != ".json":
             raise InputError(f"a scenario is saved as .json or .xlsx, not as {suffix!r}")
         text = json.dumps(self.to_dict(), indent=2, ensure_ascii=False)
         return f"{text}\n".encode(errors="backslashreplace")
-
-
-def with_values(data: Any, values: Mapping[Any, Any]) -> Any:
-    for text, value in values.items():
-        for path in [text] if isinstance(text, tuple) else matches(data, text, create=True):
-            data = replaced(data, path, plain(value))
-    return data
 
 
 def _merged(base: Any, changes: Any, schema: Any) -> Any:
@@ -107,14 +99,12 @@ def _merged(base: Any, changes: Any, schema: Any) -> Any:
 
 
 def shipped_folder() -> Path:
-    from importlib.resources import files
-
     return Path(str(files("dgal.repository")))
 
 
 def names_in(folder: Path) -> list[str]:
-    files = folder.iterdir() if folder.is_dir() else []
-    return sorted({f.stem for f in files if f.suffix in SUFFIXES and not f.name.startswith((".", "~$"))})
+    found = folder.iterdir() if folder.is_dir() else []
+    return sorted({f.stem for f in found if f.suffix in SUFFIXES and not f.name.startswith((".", "~$"))})
 
 
 def load(source: Source | Mapping[str, Any] | Scenario) -> Scenario:
@@ -167,8 +157,6 @@ class Loader:
         """The scenario that `file` would be if it held `content`."""
         locate = None
         if file.suffix.lower() == ".xlsx" or content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            from .tabular.workbook import read_workbook
-
             document, locate = read_workbook(content, str(file))
         else:
             document = parse_json(decoded(content, str(file)), str(file))

@@ -7,12 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..analyses.analysis import Analysis, found
 from ..blocks import Block, Table, Text
 from ..engine.core.errors import InputError, Problem
-from ..engine.core.paths import replaced
+from ..engine.core.paths import found, replaced
 from ..engine.core.registry import registry
-from ..engine.running.task import validate
 from ..files.scenario import Scenario, Source, load
 from ..files.tabular.cells import (
     TOTALS,
@@ -28,8 +26,10 @@ from ..files.tabular.cells import (
 from ..files.tabular.delimited import Delimited, read_delimited
 from ..files.tabular.headers import Header, find_header, unit_fault
 from ..files.tabular.layout import filled
+from ..files.tasks import validate
 from ..tables import Column
 from ..views.formatting import counted
+from ..views.viewable import Analysis
 
 
 def import_backlog(file: Source, into: Any, *, decimal: str | None = None, encoding: str | None = None) -> Analysis:

@@ -12,6 +12,8 @@ from ..blocks import Block, Figures, Table, Text
 from ..engine.core.errors import InputError
 from ..files.extras import require
 from ..files.storage import write_atomically
+from ..files.tabular.cells import LONGEST_CELL
+from ..files.tabular.xlsx import Book
 from .formatting import cell, is_number
 from .html import page
 
@@ -39,8 +41,6 @@ def write_report(file: Path, title: str, blocks: Sequence[Block]) -> None:
 
 
 def workbook(title: str, blocks: Sequence[Block]) -> bytes:
-    from ..files.tabular.cells import LONGEST_CELL
-    from ..files.tabular.xlsx import Book
 
     def stored(value: Any) -> Any:
         return value if value is None or (is_number(value) and math.isfinite(value)) else cell(value)[:LONGEST_CELL]

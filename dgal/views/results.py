@@ -2,15 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ..blocks import Block, Figures, Table, Text
 from ..engine.core.paths import format_path, leaves
+from ..engine.running.result import Result
 from ..engine.running.task import blamed_on_model
 from .formatting import cell, counted
-
-if TYPE_CHECKING:
-    from ..engine.running.result import Result
 
 
 def result_blocks(result: Result) -> list[Block]:

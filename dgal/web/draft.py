@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..engine.core.errors import DgalError, InputError
-from ..engine.running.task import validate
 from ..files.repository import Repository
 from ..files.scenario import FORMAT, Loader, Scenario, shipped_folder
 from ..files.storage import keep_backup, read_bytes, write_atomically
 from ..files.tabular.layout import Layout, Place
+from ..files.tasks import validate
 
 
 class ChangedOnDisk(InputError):

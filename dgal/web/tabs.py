@@ -15,7 +15,7 @@ from ..blocks import Block, Text
 from ..engine.core.lookup import matches
 from ..engine.core.markers import is_marker
 from ..engine.core.paths import Path, format_path, leaves, value_at
-from ..engine.running.task import prepare
+from ..files.tasks import prepare
 from ..views.formatting import cell, is_number
 from .draft import Draft
 from .panel import Panel, Report

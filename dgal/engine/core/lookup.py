@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from .errors import InputError, suggest
 from .markers import is_marker
-from .paths import Path, format_path, split_path, value_at
+from .paths import Path, format_path, replaced, split_path, value_at
+from .plain import plain
 
 
 def matches(data: Any, text: str, *, create: bool = False) -> list[Path]:
@@ -56,3 +58,10 @@ def _walk(data: Any, parts: list[str], at: Path, dotted: bool, create: bool, mis
         return [(*at, *parts)]
     misses.append(f"{where} has no {parts[0]!r}{suggest(parts[0], data)}")
     return []
+
+
+def with_values(data: Any, values: Mapping[Any, Any]) -> Any:
+    for text, value in values.items():
+        for path in [text] if isinstance(text, tuple) else matches(data, text, create=True):
+            data = replaced(data, path, plain(value))
+    return data

@@ -8,7 +8,8 @@ import numbers
 from collections.abc import Iterable
 from typing import Any
 
-from .errors import suggest
+from .errors import Problem, suggest
+from .paths import leaves
 
 Marker = dict[str, Any]
 
@@ -113,3 +114,15 @@ def marker_fault(marker: Marker) -> str | None:
     if lower > upper:
         return f"no value lies between lb {marker.get('lb')} and ub {marker.get('ub')}; widen them"
     return None
+
+
+def malformed(data: Any) -> list[Problem]:
+    """Every broken marker, NaN and infinity in `data`."""
+    problems = []
+    for path, value in leaves(data, is_marker):
+        if is_marker(value):
+            if fault := marker_fault(value):
+                problems.append(Problem(path, fault))
+        elif isinstance(value, float) and not math.isfinite(value):
+            problems.append(Problem(path, f"{value} is not a finite number; give a number or leave it out"))
+    return problems

@@ -29,6 +29,13 @@ def value_at(data: Any, path: Path) -> Any:
     return data
 
 
+def found(data: Any, path: Path, default: Any = None) -> Any:
+    try:
+        return value_at(data, path)
+    except (LookupError, TypeError):
+        return default
+
+
 def replaced(data: Any, path: Path, value: Any) -> Any:
     """A copy of `data` with `value` at `path`. What lies off the path is shared, not copied."""
     if not path:

@@ -10,7 +10,6 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from ...tables import Table
 from .errors import InputError, ModelError, Problem, suggest
 from .identity import refuse_identity_tests
 from .paths import Path
@@ -42,7 +41,7 @@ class Model:
     questions: Callable[[Any], Iterable[tuple[str, Mapping[Any, Any]]]] | None = None
     metrics: Callable[[Any, Any], Mapping[str, Any]] | None = None
     view: Callable[[Any], Sequence[Any]] | None = None
-    tables: Sequence[Table] = ()
+    tables: Sequence[Any] = ()
     example: Any = None
     traits: Mapping[str, Any] = field(default_factory=dict)
 

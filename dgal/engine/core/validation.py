@@ -8,10 +8,10 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ..symbolic.binding import malformed, plain
 from .errors import InputError, Problem, suggest
-from .markers import has_markers, is_marker, marker_fault, marker_range
+from .markers import has_markers, is_marker, malformed, marker_fault, marker_range
 from .paths import Path, leaves, replaced
+from .plain import plain
 from .registry import Model
 
 _TYPE_WORDS = {

@@ -7,10 +7,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..core.errors import ModelError
-from ..core.registry import Objective
 from .result import decided_values
-from .task import prepare
-from .trace import Traced, needing_goal
+from .task import Task
+from .trace import Traced
 
 if TYPE_CHECKING:
     from ..symbolic.program import Program, Vector
@@ -18,22 +17,10 @@ if TYPE_CHECKING:
 _REACH = 100.0  # how far an unbounded decision is sampled
 
 
-def check_model(
-    model: Any,
-    input: Any = None,
-    *,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    samples: int = 20,
-    seed: int = 0,
-) -> None:
-    """Raise a ModelError unless simulating and tracing agree on feasibility and objective at random decisions.
-
-    Half of the samples are drawn freely. The others are feasible corners, which free draws seldom hit.
-    """
+def check_agreement(task: Task, samples: int, seed: int) -> None:
+    """Half of the samples are drawn freely. The others are feasible corners, which free draws seldom hit."""
     import numpy as np
 
-    task = needing_goal(prepare(model, input, minimize=minimize, maximize=maximize))
     traced = Traced(task, task.ask(task.model.decisions))
     program, binding, count = traced.program, traced.binding, len(traced.binding.lower)
     random = np.random.default_rng(seed)

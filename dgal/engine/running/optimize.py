@@ -9,38 +9,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..core.registry import Objective
-from ..solving.settings import Settings, checked_limits, checked_solver, relative_gap
+from ..solving.settings import Settings, relative_gap
 from .conflicts import find_conflict
 from .deciding import decide
 from .result import Progress, Reference, Result
 from .simulate import baseline, result
-from .task import Task, prepare
-from .trace import needing_goal
-
-
-def optimize(
-    model: Any,
-    input: Any = None,
-    *,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    constraints: Callable[[Any], Any] | None = None,
-    solver: str | None = None,
-    time_limit: float | None = 60,
-    gap: float = 1e-4,
-    start: Any = None,
-    progress: Callable[[Progress], Any] | None = None,
-) -> Result:
-    """The best solution of a scenario, or of a model (a function or a name) on `input`, within `time_limit`.
-
-    `constraints` adds a function of the output. `start` is an earlier Result, or its solution.
-    `progress` is called several times a second; returning True, like Ctrl-C, ends the search early.
-    """
-    began = time.monotonic()
-    settings = Settings(deadline=began + checked_limits(time_limit, gap), gap=gap, solver=checked_solver(solver))
-    task = prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints)
-    return optimize_task(needing_goal(task), settings, start, progress, began)
+from .task import Task
 
 
 def optimize_task(

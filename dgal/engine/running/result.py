@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import contextvars
 import functools
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ...blocks import Block
-from ...views.viewable import Viewable
 from ..core.markers import is_marker
 from ..core.paths import Path, format_path, leaves
+from ..core.plain import strict
 from ..core.registry import Model
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
@@ -71,7 +69,7 @@ class Reference:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Result(Viewable):
+class Result:
     """Every figure but `bound` comes from running the model on `solution`, never from the solver."""
 
     status: Status
@@ -120,11 +118,6 @@ class Result(Viewable):
         violations = [{"name": broken.name, "amount": broken.amount} for broken in self.violations]
         return {key: violations if key == "violations" else strict(getattr(self, key)) for key in _KEYS}
 
-    def view(self) -> list[Block]:
-        from ...views.results import result_blocks
-
-        return result_blocks(self)
-
     def __repr__(self) -> str:
         names = ("status", "objective", "savings", "gap", "violations", "conflict")
         shown = (f"{name}={value!r}" for name in names if (value := getattr(self, name)) not in (None, []))
@@ -150,18 +143,3 @@ def decided_paths(given: Any, solution: Any, path: Path = ()) -> Iterator[tuple[
 
 def _nested(items: list[Any]) -> bool:
     return any(isinstance(item, dict | list) for item in items)
-
-
-def strict(value: Any) -> Any:
-    """`value` in what strict JSON can hold."""
-    if type(value) in (str, int, bool):
-        return value
-    if isinstance(value, dict):
-        return {key if isinstance(key, str) else str(key): strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [strict(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    if hasattr(value, "tolist"):
-        return strict(value.tolist())
-    return value if value is None or isinstance(value, str | int) else str(value)

@@ -3,38 +3,17 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from ..core.errors import Undecided
-from ..core.registry import Objective
-from ..solving.settings import Settings, checked_limits
+from ..solving.settings import Settings
 from .conflicts import find_conflict
 from .deciding import Decided, decide
 from .excusing import least_broken
 from .result import Reference, Result
-from .task import Evaluation, Task, prepare
+from .task import Evaluation, Task
 
 _EXACT = 1e-9
-
-
-def simulate(
-    model: Any,
-    input: Any = None,
-    *,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    constraints: Callable[[Any], Any] | None = None,
-    time_limit: float | None = 60,
-) -> Result:
-    """Run a scenario, or a model (a function or a name) on `input`. Broken constraints are named, not refused.
-
-    No solver is called unless the model raises `Undecided` for a decision that the input leaves out.
-    """
-    seconds = checked_limits(time_limit)
-    task = prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints)
-    return simulate_task(task, seconds)
 
 
 def simulate_task(task: Task, seconds: float) -> Result:

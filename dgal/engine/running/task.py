@@ -6,23 +6,21 @@ import functools
 import gc
 import inspect
 import math
-import os
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ...files.scenario import Scenario, load
-from ..core.errors import DgalError, InputError, ModelError, Place, Problem, caller, in_model
-from ..core.identity import refuse_identity_tests
+from ..core.errors import DgalError, InputError, ModelError, Place, caller, in_model
 from ..core.lookup import single
 from ..core.markers import is_marker
-from ..core.registry import Model, Objective, registry
+from ..core.plain import plain
+from ..core.registry import Model, Objective
 from ..core.validation import check_input
-from ..symbolic.binding import Binding, plain
+from ..symbolic.binding import Binding
 from ..symbolic.constraints import Constraint, collect, format_name, refuse_misspelt_constraints, verdicts
-from ..symbolic.expressions import Expression
+from ..symbolic.expressions import Expression, Undefined
 from ..symbolic.measured import measured
 from ..symbolic.symbol import dividing_by_zero
 from .result import Violation
@@ -79,6 +77,11 @@ class Task:
     def on(self, data: Any) -> Task:
         return replace(self, data=data)
 
+    def with_goal(self) -> Task:
+        if self.goal is None:
+            raise InputError(f"{self.model.name} has no objective of its own. Pass minimize= or maximize=")
+        return self
+
     def checked(self) -> Task:
         with blamed_on_model(), no_garbage_collection():
             check_input(self.model, self.data)
@@ -95,7 +98,7 @@ class Task:
                 return self._run(binding.data)
             except ZeroDivisionError as error:
                 # A ratio that is only shown, such as cost per unit at no units, must not cost the whole answer.
-                with dividing_by_zero(), suppress(Exception):
+                with dividing_by_zero(Undefined), suppress(Exception):
                     run = self._run(Binding(binding.source, stand_ins=self.stand_ins).data)
                     used = [run.objective, *(constraint for _, constraint in run.constraints)]
                     if binding.symbols or not any(isinstance(each, Expression) for each in used):
@@ -149,59 +152,6 @@ class Task:
                 Violation(format_name(name), None if math.isnan(known.miss) else known.miss) for name, known in broken
             ]
             return Evaluation(solution, output, objective, violations)
-
-
-def names_model(source: Any) -> bool:
-    """Whether `source` is a model, as opposed to a scenario."""
-    return callable(source) or (isinstance(source, str) and source in registry and not os.path.exists(source))
-
-
-def prepare(
-    model: Any,
-    input: Any = None,
-    *,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    constraints: Callable[[Any], Any] | None = None,
-) -> Task:
-    """The checked task for the arguments that every operator takes."""
-    locate = None
-    if isinstance(input, Scenario):
-        input = input.input
-    if callable(model):
-        if input is None:
-            raise InputError("a model function needs its input: pass it as the second argument")
-        entry, name = registry.of(model), ""
-    elif isinstance(model, str) and input is not None:
-        entry, name = registry.get(model), ""
-    elif names_model(model):
-        raise InputError(f"{model!r} is a model, not a scenario. Pass its input too, or start with 'dgal new'")
-    else:
-        scenario = load(model)
-        entry, name = registry.get(scenario.model), scenario.name
-        input, locate = (scenario.input, scenario._locate) if input is None else (input, None)
-    if minimize is not None and maximize is not None:
-        raise InputError("give minimize= or maximize=, not both")
-    if constraints is not None and not callable(constraints):
-        raise InputError("constraints= takes a function of the output, such as lambda out: out['cost'] <= 100")
-    if is_marker(input):
-        raise InputError(f"the input must hold its decisions, as in {{'x': {input}}}, not be one")
-    refuse_identity_tests(entry.function)
-    declared = entry.minimize, entry.maximize
-    asked = declared if minimize is None and maximize is None else (minimize, maximize)
-    goal, sign = (asked[0], 1.0) if asked[1] is None else (asked[1], -1.0)
-    try:
-        return Task(entry, input, name or entry.name, goal, sign, constraints, asked == declared).checked()
-    except InputError as error:
-        if locate is None:
-            raise
-        cells = ((problem, locate(problem)) for problem in error.problems)
-        raise InputError(Problem(p.path, f"{p.message} [{cell}]") if cell else p for p, cell in cells) from None
-
-
-def validate(model: Any, input: Any = None) -> None:
-    """Raise an InputError that lists every fault in a scenario, or in a model's input."""
-    Binding(prepare(model, input).data)
 
 
 @contextmanager

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any
 
-from ..core.errors import InputError
-from ..core.registry import Objective
 from ..symbolic.binding import Binding
-from .task import Task, no_garbage_collection, prepare
+from .task import Task, no_garbage_collection
 
 
 class Traced:
@@ -53,23 +50,3 @@ class Trace:
         from ..solving.through_cvxpy import CvxpyForm
 
         return CvxpyForm(self._program, self._sign).problem
-
-
-def needing_goal(task: Task) -> Task:
-    if task.goal is None:
-        raise InputError(f"{task.model.name} has no objective of its own. Pass minimize= or maximize=")
-    return task
-
-
-def trace(
-    model: Any,
-    input: Any = None,
-    *,
-    minimize: Objective | None = None,
-    maximize: Objective | None = None,
-    constraints: Callable[[Any], Any] | None = None,
-) -> Trace:
-    """The problem that `optimize` would solve for the same arguments."""
-    task = needing_goal(prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints))
-    with no_garbage_collection():  # until the symbols have been freed
-        return Trace(Traced(task, task.ask(task.model.decisions)))

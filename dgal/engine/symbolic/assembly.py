@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Sequence
+from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
@@ -78,7 +79,6 @@ def _operands(meaning: Any) -> list[Form]:
 
 def _inner_first(used: dict[int, Any]) -> list[int]:
     """The numeric derived columns, each after those that its meaning mentions."""
-    from graphlib import TopologicalSorter
 
     parts = {column: _operands(meaning) for column, meaning in used.items() if _operands(meaning)}
     needs = {column: [c for form in forms for c in form.terms if c in parts] for column, forms in parts.items()}

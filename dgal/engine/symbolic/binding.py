@@ -7,12 +7,12 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..core.errors import InputError, Problem
-from ..core.markers import Marker, choice, is_marker, marker_fault, marker_range, subset
+from ..core.errors import InputError
+from ..core.markers import Marker, choice, is_marker, malformed, marker_fault, marker_range, subset
 from ..core.paths import Path, leaves
 from .expressions import Boolean, Flag, Variable
 from .logic import value_range
-from .measured import Real, Truth, Whole, measured, plain_number
+from .measured import Real, measured
 from .selections import Choice, Subset
 from .symbol import Symbol
 
@@ -24,18 +24,6 @@ _measured_whole = functools.lru_cache(maxsize=4096)(measured)
 
 class _Malformed(Exception):
     """Finding a fault's path is left to a slow second walk."""
-
-
-def malformed(data: Any) -> list[Problem]:
-    """Every broken marker, NaN and infinity in `data`."""
-    problems = []
-    for path, value in leaves(data, is_marker):
-        if is_marker(value):
-            if fault := marker_fault(value):
-                problems.append(Problem(path, fault))
-        elif isinstance(value, float) and not math.isfinite(value):
-            problems.append(Problem(path, f"{value} is not a finite number; give a number or leave it out"))
-    return problems
 
 
 def _checked_range(marker: Marker) -> _Range:
@@ -222,21 +210,3 @@ def columns(symbol: Any) -> list[int]:
     if type(symbol) is Subset:
         return [flag.index for flag in symbol.conditions.values()]
     return [symbol.index]
-
-
-def plain(value: Any) -> Any:
-    """A model's output as plain JSON values."""
-    kind = type(value)
-    if kind is Real:
-        return float(value) + 0.0
-    if kind is str or value is None:
-        return value
-    if isinstance(value, dict):
-        return {key if type(key) is str else plain_number(key): plain(item) for key, item in value.items()}
-    if kind is Whole or kind is Truth:
-        return plain_number(value)
-    if isinstance(value, list | tuple | Iterator | type({}.values())):
-        return [plain(item) for item in value]
-    if hasattr(value, "tolist"):
-        return plain(value.tolist())
-    return None if isinstance(value, Symbol) else value  # on numbers, only a division by zero leaves a symbol

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..core.errors import ModelError, Place
-from .expressions import Boolean, not_a_condition
-from .measured import TRUE, Truth, as_truth
+from .expressions import Boolean
+from .measured import TRUE, Truth, as_truth, not_a_condition
 from .symbol import Symbol
 
 # A name is a linked list of (parent, key, whether the key is a list position), since few are ever shown.

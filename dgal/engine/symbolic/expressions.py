@@ -6,12 +6,12 @@ which becomes a column of the Program, or an `Alias` for another expression.
 
 from __future__ import annotations
 
-import functools
 import numbers
 from collections.abc import Callable
 from typing import Any
 
 from ..core.errors import ModelError, Place, caller
+from .measured import FALSE, TRUE, known_condition
 from .symbol import Symbol, zero_divides
 
 _NOT_LOGICAL = (
@@ -251,7 +251,7 @@ class Term(Expression):
 
     def __eq__(self, other: Any) -> Any:
         if type(other) is Term and other.atom is self.atom and other.factor == self.factor:
-            return _settled(True)
+            return TRUE
         return self._compare(other, "==")
 
     __hash__ = Symbol.__hash__
@@ -335,13 +335,13 @@ class Boolean(Atom):
     def __and__(self, other: Any) -> Any:
         other = condition(other)
         if isinstance(other, bool):
-            return self if other else _settled(False)
+            return self if other else FALSE
         return All([self, other])
 
     def __or__(self, other: Any) -> Any:
         other = condition(other)
         if isinstance(other, bool):
-            return _settled(True) if other else self
+            return TRUE if other else self
         return ~All([~self, ~other])
 
     __rand__ = __and__
@@ -436,23 +436,6 @@ def condition(value: Any) -> Boolean | bool:
     """`value` as a Boolean symbol or a plain bool."""
     if isinstance(value, Boolean) or type(value) is bool:
         return value
-    number = _operand(value)
-    if type(number) is float and number in (0.0, 1.0):
-        return number == 1.0
     if isinstance(value, Symbol):
         raise ModelError("a condition is needed here, not a number. Compare it first, as in (x >= 1)")
-    raise ModelError(not_a_condition(value))
-
-
-def not_a_condition(value: object) -> str:
-    hint = "Write a comparison, True or False"
-    if type(value) is int and value in (-1, -2):
-        hint = "On a plain bool ~ gives -1 or -2; write dgal.implies(c, False) for 'not c'"
-    return f"{value!r} is not a condition. {hint}"
-
-
-@functools.cache
-def _settled(value: bool) -> Any:
-    from .measured import measured  # a plain bool would turn into -1 or -2 under ~
-
-    return measured(value)
+    return known_condition(value)

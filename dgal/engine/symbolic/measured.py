@@ -8,11 +8,12 @@ Whole numbers are floats too, because `0.1 * n` would hand an int subclass back 
 from __future__ import annotations
 
 import math
+import numbers
 import operator
 from collections.abc import Callable
 from typing import Any
 
-from .expressions import Flag, Term, Undefined, Variable, condition
+from ..core.errors import ModelError
 from .symbol import Symbol, zero_divides
 
 # A constraint is forgiven what a solver's arithmetic leaves behind.
@@ -29,9 +30,9 @@ def _arithmetic(name: str) -> Callable[[Any, Any], Any]:
         try:
             result = operation(self, other)
         except ZeroDivisionError:
-            if not zero_divides.get():
+            if (undefined := zero_divides.get()) is None:
                 raise
-            return Undefined()
+            return undefined()
         if type(result) is float:
             return Real(result)
         if result is NotImplemented and hasattr(other, "dtype"):
@@ -61,13 +62,9 @@ def _multiplying(general: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any
     """A parameter times a decision is the commonest step of a trace, so it takes the shortest way."""
 
     def method(self: Any, other: Any) -> Any:
-        kind = type(other)
-        if kind is Variable or kind is Flag:
-            made = object.__new__(Term)
-            made.atom = other
-            made.factor = float(self)
-            return made
-        return Real(float.__mul__(self, other)) if kind is Real else general(self, other)
+        if isinstance(other, Symbol):
+            return other * float(self)  # type: ignore[operator]
+        return Real(float.__mul__(self, other)) if type(other) is Real else general(self, other)
 
     return method
 
@@ -159,6 +156,9 @@ class Real(float):
 
     def __abs__(self) -> Any:
         return -self if float(self) < 0 else self
+
+    def as_plain(self) -> Any:
+        return plain_number(self)
 
     def __deepcopy__(self, _: object) -> Real:
         return self
@@ -255,7 +255,7 @@ _LARGEST_EXACT_WHOLE = 2**53
 def as_truth(value: Any) -> Truth:
     if type(value) is Truth:
         return value
-    return TRUE if condition(value) else FALSE
+    return TRUE if known_condition(value) else FALSE
 
 
 def all_of(values: list[Any]) -> Truth:
@@ -299,3 +299,16 @@ def plain_number(value: Any) -> Any:
     if kind is Truth:
         return float(value) == 1.0
     return value
+
+
+def known_condition(value: Any) -> bool:
+    if (isinstance(value, numbers.Number) or getattr(value, "shape", None) == ()) and float(value) in (0.0, 1.0):
+        return float(value) == 1.0
+    raise ModelError(not_a_condition(value))
+
+
+def not_a_condition(value: object) -> str:
+    hint = "Write a comparison, True or False"
+    if type(value) is int and value in (-1, -2):
+        hint = "On a plain bool ~ gives -1 or -2; write dgal.implies(c, False) for 'not c'"
+    return f"{value!r} is not a condition. {hint}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NoReturn
@@ -43,6 +43,9 @@ class Symbol:
 
     __float__ = __int__ = __index__ = __round__ = __floor__ = __ceil__ = __trunc__ = _no_number
 
+    def as_plain(self) -> None:
+        """On numbers, only a division by zero leaves a symbol."""
+
     def __repr__(self) -> str:
         return "<decision>"
 
@@ -53,13 +56,13 @@ class Symbol:
         return self  # a copy would be a second, unrelated decision
 
 
-zero_divides = ContextVar("dgal_zero_divides", default=False)
+zero_divides: ContextVar[Callable[[], Symbol] | None] = ContextVar("dgal_zero_divides", default=None)
 
 
 @contextmanager
-def dividing_by_zero() -> Iterator[None]:
+def dividing_by_zero(outcome: Callable[[], Symbol]) -> Iterator[None]:
     """Within the block, a division by zero gives a symbol that can be shown but not computed with."""
-    token = zero_divides.set(True)
+    token = zero_divides.set(outcome)
     try:
         yield
     finally:

@@ -1,0 +1,104 @@
+"""How every analysis opens: the options that they share, and how their many problems are solved."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..engine.core.registry import Objective
+from ..engine.running.optimize import optimize_task
+from ..engine.running.result import Result
+from ..engine.running.simulate import simulate_task
+from ..engine.running.task import Task
+from ..engine.solving.settings import Settings, checked_limits, checked_solver
+from ..files.tasks import names_model, prepare
+from ..views.viewable import Analysis, viewable
+from .analysis import figures
+from .batch import Batch, BatchProgress
+
+
+@dataclass(frozen=True)
+class Solver:
+    """How each of an analysis's many problems is solved. The time limit is for each."""
+
+    time_limit: float | None = 60
+    gap: float = 1e-4
+    name: str | None = None
+    seconds: float = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "seconds", checked_limits(self.time_limit, self.gap))
+        checked_solver(self.name)
+
+    def settings(self) -> Settings:
+        return Settings(deadline=time.monotonic() + self.seconds, gap=self.gap, solver=checked_solver(self.name))
+
+    def optimize(self, task: Task, start: Any = None) -> Result:
+        """Unlike `dgal.optimize`, this lets Ctrl-C through: half a search is no finished row."""
+        result = optimize_task(task, self.settings(), start)
+        if result.interrupted:
+            raise KeyboardInterrupt
+        return result
+
+    def simulate(self, task: Task) -> Result:
+        return simulate_task(task, self.seconds)
+
+    def reference(self, task: Task) -> Result:
+        """The result that an analysis starts from. Ctrl-C leaves it `interrupted`."""
+        return optimize_task(task, self.settings())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The keyword arguments that the analyses share."""
+
+    input: Any = None
+    minimize: Objective | None = None
+    maximize: Objective | None = None
+    time_limit: float | None = 60
+    gap: float = 1e-4
+    solver: str | None = None
+    workers: int | None = None
+    executor: Any = None
+    progress: BatchProgress | None = None
+
+    def task(self, scenario: Any, input: Any = None) -> Task:
+        return prepare(scenario, self.input if input is None else input, minimize=self.minimize, maximize=self.maximize)
+
+    def runners(self) -> tuple[Solver, Batch]:
+        return Solver(self.time_limit, self.gap, self.solver), Batch(self.workers, self.executor, self.progress)
+
+    def open(self, scenario: Any) -> tuple[Task, Solver, Batch]:
+        return self.task(scenario).with_goal(), *self.runners()
+
+
+def published(*left_out: str) -> Callable[[Callable[..., Analysis]], Callable[..., Analysis]]:
+    """Make `function(options, ...)` public: its callers give the fields of Options, less `left_out`, by keyword.
+
+    Where `input` is one of them, a model may be followed by its input in place of a scenario, as in `optimize`.
+    """
+    shared = {name: each for name, each in inspect.signature(Options).parameters.items() if name not in left_out}
+
+    def publish(function: Callable[..., Analysis]) -> Callable[..., Analysis]:
+        @functools.wraps(function)
+        def public(*arguments: Any, **keywords: Any) -> Analysis:
+            if "input" in shared and arguments[1:] and keywords.get("input") is None and names_model(arguments[0]):
+                arguments, keywords = (arguments[0], *arguments[2:]), keywords | {"input": arguments[1]}
+            options = Options(**{name: keywords.pop(name) for name in shared if name in keywords})
+            return function(options, *arguments, **keywords)
+
+        own = inspect.signature(function)
+        parameters = [*own.parameters.values(), *shared.values()][1:]
+        public.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
+        return public
+
+    return publish
+
+
+def nothing_to_analyse(title: str, result: Result) -> Analysis:
+    blocks = viewable(result).view()
+    return Analysis(title, lambda _: blocks, **figures(result), interrupted=result.interrupted, rows=[])

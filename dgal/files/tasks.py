@@ -1,0 +1,68 @@
+"""From what a user passes (a scenario, or a model and its input) to the engine's checked Task."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+from ..engine.core.errors import InputError, Problem
+from ..engine.core.identity import refuse_identity_tests
+from ..engine.core.markers import is_marker
+from ..engine.core.registry import Objective, registry
+from ..engine.running.task import Task
+from ..engine.symbolic.binding import Binding
+from .scenario import Scenario, load
+
+
+def names_model(source: Any) -> bool:
+    """Whether `source` is a model, as opposed to a scenario."""
+    return callable(source) or (isinstance(source, str) and source in registry and not os.path.exists(source))
+
+
+def prepare(
+    model: Any,
+    input: Any = None,
+    *,
+    minimize: Objective | None = None,
+    maximize: Objective | None = None,
+    constraints: Callable[[Any], Any] | None = None,
+) -> Task:
+    """The checked task for the arguments that every operator takes."""
+    locate = None
+    if isinstance(input, Scenario):
+        input = input.input
+    if callable(model):
+        if input is None:
+            raise InputError("a model function needs its input: pass it as the second argument")
+        entry, name = registry.of(model), ""
+    elif isinstance(model, str) and input is not None:
+        entry, name = registry.get(model), ""
+    elif names_model(model):
+        raise InputError(f"{model!r} is a model, not a scenario. Pass its input too, or start with 'dgal new'")
+    else:
+        scenario = load(model)
+        entry, name = registry.get(scenario.model), scenario.name
+        input, locate = (scenario.input, scenario._locate) if input is None else (input, None)
+    if minimize is not None and maximize is not None:
+        raise InputError("give minimize= or maximize=, not both")
+    if constraints is not None and not callable(constraints):
+        raise InputError("constraints= takes a function of the output, such as lambda out: out['cost'] <= 100")
+    if is_marker(input):
+        raise InputError(f"the input must hold its decisions, as in {{'x': {input}}}, not be one")
+    refuse_identity_tests(entry.function)
+    declared = entry.minimize, entry.maximize
+    asked = declared if minimize is None and maximize is None else (minimize, maximize)
+    goal, sign = (asked[0], 1.0) if asked[1] is None else (asked[1], -1.0)
+    try:
+        return Task(entry, input, name or entry.name, goal, sign, constraints, asked == declared).checked()
+    except InputError as error:
+        if locate is None:
+            raise
+        cells = ((problem, locate(problem)) for problem in error.problems)
+        raise InputError(Problem(p.path, f"{p.message} [{cell}]") if cell else p for p, cell in cells) from None
+
+
+def validate(model: Any, input: Any = None) -> None:
+    """Raise an InputError that lists every fault in a scenario, or in a model's input."""
+    Binding(prepare(model, input).data)

@@ -1,0 +1,87 @@
+"""The public calls that span the layers: a scenario or a model in, a result that can show itself out."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from .engine.core.registry import Objective
+from .engine.running.agreement import check_agreement
+from .engine.running.optimize import optimize_task
+from .engine.running.result import Progress
+from .engine.running.simulate import simulate_task
+from .engine.running.task import no_garbage_collection
+from .engine.running.trace import Trace, Traced
+from .engine.solving.settings import Settings, checked_limits, checked_solver
+from .files.tasks import prepare
+from .views.viewable import Result, viewable
+
+
+def simulate(
+    model: Any,
+    input: Any = None,
+    *,
+    minimize: Objective | None = None,
+    maximize: Objective | None = None,
+    constraints: Callable[[Any], Any] | None = None,
+    time_limit: float | None = 60,
+) -> Result:
+    """Run a scenario, or a model (a function or a name) on `input`. Broken constraints are named, not refused.
+
+    No solver is called unless the model raises `Undecided` for a decision that the input leaves out.
+    """
+    seconds = checked_limits(time_limit)
+    task = prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints)
+    return viewable(simulate_task(task, seconds))
+
+
+def optimize(
+    model: Any,
+    input: Any = None,
+    *,
+    minimize: Objective | None = None,
+    maximize: Objective | None = None,
+    constraints: Callable[[Any], Any] | None = None,
+    solver: str | None = None,
+    time_limit: float | None = 60,
+    gap: float = 1e-4,
+    start: Any = None,
+    progress: Callable[[Progress], Any] | None = None,
+) -> Result:
+    """The best solution of a scenario, or of a model (a function or a name) on `input`, within `time_limit`.
+
+    `constraints` adds a function of the output. `start` is an earlier Result, or its solution.
+    `progress` is called several times a second; returning True, like Ctrl-C, ends the search early.
+    """
+    began = time.monotonic()
+    settings = Settings(deadline=began + checked_limits(time_limit, gap), gap=gap, solver=checked_solver(solver))
+    task = prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints)
+    return viewable(optimize_task(task.with_goal(), settings, start, progress, began))
+
+
+def trace(
+    model: Any,
+    input: Any = None,
+    *,
+    minimize: Objective | None = None,
+    maximize: Objective | None = None,
+    constraints: Callable[[Any], Any] | None = None,
+) -> Trace:
+    """The problem that `optimize` would solve for the same arguments."""
+    task = prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints).with_goal()
+    with no_garbage_collection():  # until the symbols have been freed
+        return Trace(Traced(task, task.ask(task.model.decisions)))
+
+
+def check_model(
+    model: Any,
+    input: Any = None,
+    *,
+    minimize: Objective | None = None,
+    maximize: Objective | None = None,
+    samples: int = 20,
+    seed: int = 0,
+) -> None:
+    """Raise a ModelError unless simulating and tracing agree on feasibility and objective at random decisions."""
+    check_agreement(prepare(model, input, minimize=minimize, maximize=maximize).with_goal(), samples, seed)
