@@ -50,7 +50,7 @@ class Layout:
     """`tables` holds Settings, the model's own tables, and the table for everything else."""
 
     def __init__(self, model: str) -> None:
-        declared = registry.get(model).tables if model in registry else ()
+        declared: Sequence[Table] = registry.get(model).tables if model in registry else ()
         self._keyed = [table for table in declared if table.keys]
         own = [column for table in declared if not table.keys for column in table.columns]
         self._settings = [(column, _pattern(column.at)[1:]) for column in _ABOUT[:2]]
