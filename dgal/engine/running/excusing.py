@@ -12,7 +12,8 @@ from ..symbolic.constraints import collect, name_with_path
 from ..symbolic.expressions import Comparison
 from ..symbolic.logic import maximum
 from ..symbolic.measured import Truth
-from .deciding import Decided, decide
+from .confirming import Decided
+from .deciding import decide
 from .task import Task
 
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 from ..core.errors import Undecided
 from ..solving.settings import Settings
+from .confirming import Decided
 from .conflicts import find_conflict
-from .deciding import Decided, decide
+from .deciding import decide
 from .excusing import least_broken
 from .result import Reference, Result
 from .task import Evaluation, Task
