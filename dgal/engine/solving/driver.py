@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future, wait
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,7 +12,8 @@ import numpy as np
 
 from ..symbolic.program import NOISE, Program, Vector
 from .presolve import determined, restricted, simplified
-from .settings import SEARCH_THREAD, Outcome, Settings
+from .settings import Outcome, Settings
+from .watching import watched
 
 if TYPE_CHECKING:
     from .neighbourhoods import Structure
@@ -63,39 +62,15 @@ def _attempt(program: Program, settings: Settings, structure: Callable[[], Struc
     if not settings.seconds_left:
         return Outcome("stopped")
     if settings.solver != "HIGHS":
-        return _watched(program, settings, None)
+        return watched(program, settings, None)
     so_far = Outcome("stopped")
     if program.matrix.nnz <= _SMALL_NONZEROS:
-        so_far = _watched(program, settings, _QUICK_NODES)
+        so_far = watched(program, settings, _QUICK_NODES)
         if so_far.status != "stopped" or so_far.interrupted or not settings.seconds_left:
             return so_far
     from .anytime import search
 
     return search(program, settings, structure, so_far)
-
-
-def _watched(program: Program, settings: Settings, most_nodes: int | None) -> Outcome:
-    """Solve through CVXPY on another thread, so that this one can report and hear Ctrl-C."""
-    from .through_cvxpy import solve_through_cvxpy
-
-    future: Future[Outcome] = Future()
-
-    def work() -> None:
-        try:
-            future.set_result(solve_through_cvxpy(program, settings, most_nodes))
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=work, name=SEARCH_THREAD, daemon=True).start()
-    try:
-        while not wait([future], 0.2).done:
-            if settings.report(math.inf, -math.inf):
-                raise KeyboardInterrupt
-            if time.monotonic() > settings.deadline + _GRACE_SECONDS:
-                return Outcome("stopped")
-    except KeyboardInterrupt:
-        return replace(future.result() if wait([future], _GRACE_SECONDS).done else Outcome("stopped"), interrupted=True)
-    return future.result()
 
 
 def cleaned(program: Program, x: Vector) -> Vector:
