@@ -7,10 +7,13 @@ import contextlib
 import functools
 import multiprocessing
 import pickle
+import queue
 import signal
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -21,6 +24,7 @@ BatchProgress = Callable[[int, int], Any]
 _QUICK_SECONDS = 2.0
 _WORTH_SPREADING_SECONDS = 10.0
 _MOST_UNASKED_WORKERS = 8
+_WAKE_SECONDS = 0.2  # on Windows, Ctrl-C is not heard during a wait
 
 
 class Failure(NamedTuple):
@@ -59,11 +63,7 @@ class Batch:
                 return {}
             self.tell(0, len(items))
             if self.executor is not None:
-                packed = _pack(job)
-                _gather(self.executor, packed, dict(enumerate(items)), record, lambda error: None)
-                # A worker that dies also fails the items queued on it, so each gets one more try, alone.
-                for position in [position for position in range(len(items)) if position not in done]:
-                    _gather(self.executor, packed, {position: items[position]}, record, _failed)
+                _on_executor(self.executor, _pack(job), dict(enumerate(items)), record)
             elif (self.workers or 1) > 1 and len(items) > 1:
                 _in_processes(self.workers or 1, _pack(job), dict(enumerate(items)), record)
             else:
@@ -94,45 +94,79 @@ def _attempt(job: Callable[[Any], Any], item: Any) -> Any:
         return _failed(error)
 
 
+def _lost(executor: Any) -> BaseException | None:
+    """Why an executor will not finish what it holds, in the cases where its futures may never say so."""
+    if getattr(getattr(executor, "_client", None), "status", None) in ("connecting", "closing", "closed"):
+        return ConnectionError("the Dask scheduler was lost before this was done. Connect again, and run it again")
+    return BrokenProcessPool("a worker died") if getattr(executor, "_broken", False) else None
+
+
 def _gather(
-    executor: Any,
-    packed: bytes,
-    items: dict[int, Any],
-    record: Callable[[int, Any], None],
-    on_error: Callable[[BaseException], Failure | None],
-) -> None:
-    pending = {}
+    executor: Any, packed: bytes, items: dict[int, Any], record: Callable[[int, Any], None]
+) -> dict[int, BaseException]:
+    """Record the items that finish. Return, for each of the others, what the executor raised."""
+    pending, errors = {}, {}
+    # Unlike `futures.wait`, a callback also hears of a future that is cancelled as its executor shuts down.
+    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
         for position, item in items.items():
+            sent = _dumps(item)
             try:
-                pending[executor.submit(_run_packed, packed, _dumps(item))] = position
-            except futures.BrokenExecutor as error:
-                if failure := on_error(error):
-                    record(position, failure)
-        for future in futures.as_completed(pending):
-            error_or_none = futures.CancelledError() if future.cancelled() else future.exception()
-            if error_or_none is None:
-                record(pending[future], future.result())
-            elif failure := on_error(error_or_none):
-                record(pending[future], failure)
+                if lost := _lost(executor):
+                    raise lost
+                future = executor.submit(_run_packed, packed, sent)
+            except Exception as error:
+                errors[position] = error
+            else:
+                pending[future] = position
+                future.add_done_callback(ended.put)
+        while pending:
+            try:
+                future = ended.get(timeout=_WAKE_SECONDS)
+            except queue.Empty:
+                if lost := _lost(executor):
+                    return errors | dict.fromkeys(pending.values(), lost)
+                continue
+            position = pending.pop(future)
+            if future.cancelled():
+                errors[position] = _lost(executor) or futures.CancelledError("the executor cancelled it. Run it again")
+            elif future.exception() is not None:
+                errors[position] = future.exception()
+            else:
+                record(position, future.result())
+        return errors
     finally:
-        for future in pending:
-            future.cancel()
+        if not _lost(executor):  # Dask would wait for its scheduler to answer
+            for future in pending:
+                future.cancel()
+
+
+def _on_executor(executor: Any, packed: bytes, items: dict[int, Any], record: Callable[[int, Any], None]) -> None:
+    """A worker that dies also fails the items queued on it, so each gets one more try, alone."""
+    stranded = {}
+    for position, first in sorted(_gather(executor, packed, items, record).items()):
+        error: BaseException | None = first
+        if not isinstance(first, futures.CancelledError):
+            error = _gather(executor, packed, {position: items[position]}, record).get(position)
+        if isinstance(error, BrokenProcessPool):  # such a pool takes no more work
+            stranded[position] = items[position]
+        elif error is not None:
+            record(position, _failed(error))
+    if stranded:
+        warnings.warn("a worker died and broke the executor, so the rest runs in new local processes", stacklevel=2)
+        _in_processes(getattr(executor, "_max_workers", 1), packed, stranded, record)
 
 
 def _in_processes(workers: int, packed: bytes, items: dict[int, Any], record: Callable[[int, Any], None]) -> None:
     """A process that dies takes its pool along. The first item left then runs alone, to see if it was to blame."""
-
-    def note(position: int, outcome: Any) -> None:
-        del items[position]
-        record(position, outcome)
-
     while items:
         with _pool(min(workers, len(items))) as pool:
-            _gather(pool, packed, dict(items), note, lambda error: None)
+            items = {position: items[position] for position in sorted(_gather(pool, packed, items, record))}
         if items:
+            first = min(items)
             with _pool(1) as pool:
-                _gather(pool, packed, {min(items): items[min(items)]}, note, _failed)
+                for error in _gather(pool, packed, {first: items.pop(first)}, record).values():
+                    record(first, _failed(error))
 
 
 def _spread_if_worthwhile(
@@ -148,9 +182,7 @@ def _spread_if_worthwhile(
         with contextlib.suppress(InputError, OSError):
             packed = _pack(job)
             with _pool(cores) as pool:
-                _gather(
-                    pool, packed, items, lambda k, o: None if isinstance(o, Failure) else record(k, o), lambda _: None
-                )
+                _gather(pool, packed, items, lambda k, o: None if isinstance(o, Failure) else record(k, o))
 
 
 @contextlib.contextmanager

@@ -2,13 +2,16 @@
 
 import concurrent.futures
 import json
+import multiprocessing
 import os
+import time
 from pathlib import Path
 
 import pytest
 from conftest import ROOT
 
 import dgal
+from dgal.analyses.batch import Batch
 
 GRID = {"network.services.BC.fee": [20, 70, -1], "discount_rate": [0.05, 5]}
 FRAGILE = """
@@ -109,3 +112,43 @@ def test_ctrl_c_keeps_the_finished_rows(fragile, workers):
 def test_a_long_run_spreads_by_itself_and_retries_here_what_fails_there(fragile, monkeypatch):
     monkeypatch.setattr("dgal.analyses.batch._WORTH_SPREADING_SECONDS", 0)
     assert [row["objective"] for row in dgal.sweep(fragile, {"x": [5, 4, 1, 2, 0]}).rows] == [6, 12, -6, -12, -4]
+
+
+def test_a_worker_that_dies_in_the_users_pool_loses_only_its_own_point(fragile):
+    spawn = multiprocessing.get_context("spawn")
+    with concurrent.futures.ProcessPoolExecutor(1, spawn) as pool, pytest.warns(UserWarning, match="a worker died"):
+        rows = dgal.sweep(fragile, {"x": [1, 2, 4, 5]}, executor=pool).rows
+    assert [row["objective"] for row in rows] == [-6, None, 12, 6]
+
+
+def test_an_executor_that_cancels_its_futures_ends_the_batch():
+    def shut_down(done, total):
+        if done == 1:
+            pool.shutdown(wait=False, cancel_futures=True)
+
+    with concurrent.futures.ThreadPoolExecutor(1) as pool:
+        outcomes = Batch(executor=pool, progress=shut_down).run(time.sleep, [0, 0.5, 0.5, 0.5])
+    assert (len(outcomes), outcomes[0]) == (4, None)
+    assert "the executor cancelled it" in outcomes[3].message
+    assert "after shutdown" in Batch(executor=pool).run(abs, [1])[0].message
+
+
+def test_a_lost_scheduler_ends_the_batch_and_keeps_what_was_done(tmp_path):
+    import dask
+    from distributed import Client, LocalCluster
+
+    def lose(done, total):
+        if done == 1:
+            local.sync(local.scheduler.close)
+
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None, "local_directory": str(tmp_path)}
+    options |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}, "n_workers": 1, "threads_per_worker": 1}
+    with (
+        dask.config.set({"distributed.comm.timeouts.connect": "2s"}),  # or closing the cluster takes 30
+        LocalCluster(processes=False, **options) as local,
+        Client(local.scheduler_address) as client,
+    ):
+        outcomes = list(Batch(executor=client, progress=lose).run(time.sleep, [0.3] * 20).values())
+    failures = [outcome.message for outcome in outcomes if outcome is not None]
+    assert 0 < len(failures) < len(outcomes) == 20
+    assert all("scheduler was lost" in message for message in failures)
