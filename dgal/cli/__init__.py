@@ -47,7 +47,7 @@ def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(printable(f"Warning: {message}"), file=sys.stderr)
         try:
-            _app(arguments, prog_name="dgal")
+            _app(arguments, prog_name="dgal", windows_expand_args=False)  # a * in a path is no file name
         except DgalError as error:
             print(printable(f"Error: {error}"), file=sys.stderr)
             sys.exit(2)
