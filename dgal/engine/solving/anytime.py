@@ -6,6 +6,7 @@ the prover's branch and bound, or, for a loose gap on a large program, the searc
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 import queue
@@ -22,7 +23,8 @@ from .improvement import Improver
 from .neighbourhoods import Neighbourhoods, Structure
 from .prover import Prover
 from .repair import completed
-from .settings import SEARCH_THREAD, Outcome, Settings, relative_gap
+from .settings import Outcome, Settings, relative_gap
+from .threads import SolverThread
 
 _LARGE_NONZEROS = 15_000  # from here on, branch and bound may never get near a good plan
 _LOOSE_GAP = 1e-3
@@ -65,7 +67,6 @@ class _Race:
         self._relaxed_bound = -math.inf
         self._proof: Outcome | None = None
         self._stop = threading.Event()
-        self._thread: threading.Thread | None = None
 
     def standing(self) -> Outcome:
         return Outcome("stopped", self._points[:-4:-1], self._bound)
@@ -73,9 +74,7 @@ class _Race:
     def run(self, structure: Callable[[], Structure]) -> Outcome:
         if self._program.integral.any():
             self._prover.ask("relax", self._program.relaxed())
-            # Not a daemon: Python aborts if it shuts down under a thread that HiGHS is calling back on.
-            self._thread = threading.Thread(target=self._guarded, args=[structure()], name=SEARCH_THREAD)
-            self._thread.start()
+            SolverThread(functools.partial(self._guarded, structure()), self._stop).start()
         else:
             self._ask_for_proof(None)
         reported = 0.0
@@ -95,8 +94,6 @@ class _Race:
 
     def finish(self) -> None:
         self._stop.set()
-        if self._thread:
-            self._thread.join(0.01)
 
     def _hear(self, kind: str, content: list[Any]) -> Outcome | None:
         if kind == "failed":

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import threading
 import time
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import highspy
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     from ..symbolic.program import Program, Vector
 
 Status = highspy.HighsModelStatus
+# The search has its own use for the cores, and HiGHS's worker threads can deadlock on Windows as their owner ends.
+ONE_THREAD: dict[str, Any] = {"threads": 1}
 EXACTING = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 # For the small programs of a search, where a good answer soon beats a proof. Cut pools cost the most.
 _QUICK = {
@@ -28,6 +32,20 @@ _QUICK = {
     "mip_pool_soft_limit": 1,
     "mip_pscost_minreliable": 0,
 }
+
+
+@contextlib.contextmanager
+def own_scheduler() -> Iterator[None]:
+    """HiGHS keeps a scheduler for each calling thread, and refuses a solve that asks for another number of threads.
+
+    So neither inherit the caller's nor leave ours. One that is left when its thread ends can also deadlock on Windows.
+    """
+    reset = getattr(highspy.Highs, "resetThreadScheduler", None) or highspy.Highs.resetGlobalScheduler  # its older name
+    reset(False)
+    try:
+        yield
+    finally:
+        reset(False)
 
 
 def arrays(program: Program) -> tuple[Any, ...]:
@@ -45,7 +63,7 @@ def arrays(program: Program) -> tuple[Any, ...]:
 def _loaded(model: tuple[Any, ...], deadline: float = math.inf, start: Vector | None = None, **options: Any) -> Any:
     highs = highspy.Highs()
     limit = max(deadline - time.monotonic(), 0.001)
-    for name, value in {"output_flag": False, "time_limit": limit, **options}.items():
+    for name, value in {"output_flag": False, "time_limit": limit, **ONE_THREAD, **options}.items():
         highs.setOptionValue(name, value)
     highs.passModel(*model)
     if start is not None:
@@ -55,7 +73,8 @@ def _loaded(model: tuple[Any, ...], deadline: float = math.inf, start: Vector | 
 
 def solved(program: Program, deadline: float, **options: Any) -> Any:
     highs = _loaded(arrays(program), deadline, **{"mip_heuristic_run_feasibility_jump": False, **options})
-    highs.run()
+    with own_scheduler():
+        highs.run()
     return highs
 
 
@@ -64,7 +83,8 @@ def solved_quickly(
 ) -> Any:
     highs = _loaded(arrays(program), deadline, start, **{**_QUICK, **options})
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-    highs.run()
+    with own_scheduler():
+        highs.run()
     highs.cbMipInterrupt.clear()
     return highs
 

@@ -20,10 +20,9 @@ class Prover:
     """Every report goes to `inbox`; the last is ("ended",). Leaving the `with` block kills the process."""
 
     def __init__(self, inbox: queue.SimpleQueue[Any]) -> None:
-        environment = {
-            **os.environ,
-            "PYTHONPATH": os.pathsep.join(filter(os.path.isabs, sys.path)),
-        }  # so -S can skip site
+        # So that -S can skip site. Imports ignore an entry that is no string, such as a Path.
+        folders = [entry for entry in sys.path if isinstance(entry, str) and os.path.isabs(entry)]
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join(folders)}
         environment.setdefault("OPENBLAS_NUM_THREADS", "1")
         try:
             self._process = subprocess.Popen(
@@ -41,7 +40,7 @@ class Prover:
         threading.Thread(target=self._read, args=[inbox], daemon=True).start()
 
     def ask(self, kind: str, program: Program, start: Vector | None = None, **options: Any) -> None:
-        self._jobs.put((kind, highs.arrays(program), start, {"threads": 1, **options}))
+        self._jobs.put((kind, highs.arrays(program), start, highs.ONE_THREAD | options))
 
     def _write(self) -> None:
         assert self._process.stdin

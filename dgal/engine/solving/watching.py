@@ -9,7 +9,8 @@ from concurrent.futures import Future, wait
 from dataclasses import replace
 
 from ..symbolic.program import Program
-from .settings import SEARCH_THREAD, Outcome, Settings
+from .settings import Outcome, Settings
+from .threads import SolverThread
 
 _GRACE_SECONDS = 1.0
 
@@ -26,7 +27,7 @@ def watched(program: Program, settings: Settings, most_nodes: int | None) -> Out
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=work, name=SEARCH_THREAD, daemon=True).start()
+    SolverThread(work, None if most_nodes is None else threading.Event()).start()  # a few nodes end soon unasked
     try:
         while not wait([future], 0.2).done:
             if settings.report(math.inf, -math.inf):
