@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import importlib.util
 import json
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -98,9 +100,26 @@ def open_scenario(name: str, sets: list[str] | None, folder: Path | None) -> Sce
 
 @contextlib.contextmanager
 def quiet_stdout() -> Iterator[None]:
-    """What a model prints must not end up in the JSON."""
-    with contextlib.redirect_stdout(sys.stderr):
-        yield
+    """What a model or a solver prints must not end up in the JSON. A solver writes past `sys.stdout`."""
+    with contextlib.ExitStack() as undo:
+        with contextlib.suppress(OSError):  # a stream is closed
+            _flush_stdout()
+            os.fstat(2)  # or else the copy would take its number
+            kept = os.dup(1)
+            undo.callback(os.close, kept)
+            undo.callback(os.dup2, kept, 1)
+            undo.callback(_flush_stdout)
+            os.dup2(2, 1)
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+
+
+def _flush_stdout() -> None:
+    """Python's buffer, and the C library's."""
+    with contextlib.suppress(OSError):
+        if sys.__stdout__ and not sys.__stdout__.closed:
+            sys.__stdout__.flush()
+        ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
 
 
 def print_json(value: Any) -> None:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+import time
 import warnings
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import cvxpy
 import numpy as np
 
 from ..core.errors import SolverError
 from ..symbolic.program import Program, Vector
-from .highs import EXACTING
+from .highs import EXACTING, ONE_THREAD, own_scheduler
 from .settings import Outcome, Settings
 
 _LONGEST_LIMIT = 1e6  # seconds; not every solver takes infinity
+_CLOCK_SLACK = 0.1  # seconds by which a solver may stop ahead of its limit
+_Ending = Literal["optimal", "stopped", "interrupted", "infeasible", "infeasible or unbounded"]
 
 
 class CvxpyForm:
@@ -67,7 +70,7 @@ def _scalar_if_uniform(bounds: Vector) -> Any:
 
 def _options(settings: Settings, gap: float, most_nodes: int | None) -> dict[str, Any]:
     seconds = min(max(settings.seconds_left, 0.01), _LONGEST_LIMIT)
-    highs: dict[str, Any] = {"time_limit": seconds, "mip_rel_gap": gap}
+    highs: dict[str, Any] = {"time_limit": seconds, "mip_rel_gap": gap, **ONE_THREAD}
     if settings.solver == "HIGHS":
         highs["mip_heuristic_run_feasibility_jump"] = False  # its fixed cost exceeds a small solve
         highs |= ({} if most_nodes is None else {"mip_max_nodes": most_nodes}) | (EXACTING if settings.exacting else {})
@@ -88,31 +91,55 @@ def solve_through_cvxpy(program: Program, settings: Settings, most_nodes: int | 
     gap = settings.gap if most_nodes is None else 0.0
     # Solvers measure their gap against the objective that they see, so give them the savings as that.
     form = CvxpyForm(_with_constant(program, program.offset - settings.reference) if gap else program)
-    problem = form.problem
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), own_scheduler():
             warnings.simplefilter("ignore")  # CVXPY warns of every limit reached; the Outcome says so
-            problem.solve(solver=settings.solver, **_options(settings, gap, most_nodes))
+            status, bound = _solved(form.problem, settings, _options(settings, gap, most_nodes))
     except (cvxpy.SolverError, ValueError, KeyError) as error:
         if not settings.seconds_left or most_nodes is not None:
             return Outcome("stopped")
         raise SolverError(f"{settings.solver} failed: {error}") from error
-    if problem.status in ("infeasible", "infeasible_inaccurate"):
-        return Outcome("infeasible")
-    if "unbounded" in problem.status:
-        return Outcome("infeasible or unbounded")
+    if status == "infeasible" or status == "infeasible or unbounded":
+        return Outcome(status)
     x = form.point()
     x = None if x is None else x[: len(program.lower)]
     # At a limit with nothing found, CVXPY still hands back values.
-    points = [] if x is None or (problem.status != "optimal" and program.broken_rows(x).any()) else [x]
-    bound = _dual_bound(problem.solver_stats.extra_stats) if program.integral.any() else None
+    points = [] if x is None or (status != "optimal" and program.broken_rows(x).any()) else [x]
     if bound is not None:
         bound += settings.reference if gap else program.offset  # it lacks the objective's constant
-    if problem.status != "optimal" or not points:
-        return Outcome("stopped", points, -math.inf if bound is None else bound)
+    if status != "optimal" or not points:
+        return Outcome("stopped", points, -math.inf if bound is None else bound, status == "interrupted")
     value = program.value(points[0])
     allowed = gap * abs(value - settings.reference) if program.integral.any() else 0.0
     return Outcome("optimal", points, value - allowed if bound is None else max(bound, value - allowed))
+
+
+def _solved(problem: Any, settings: Settings, options: dict[str, Any]) -> tuple[_Ending, float | None]:
+    """How the solve ended, and its bound. The steps of `problem.solve`, which drops what the solver itself said."""
+    solver = settings.solver
+    data, chain, inverse = problem.get_problem_data(solver, solver_opts=options)
+    began = time.monotonic()
+    raw = chain.solve_via_data(problem, data, solver_opts=options)
+    time_to_spare = time.monotonic() - began < min(settings.deadline - began, _LONGEST_LIMIT) - _CLOCK_SLACK
+    said = raw["scip_status"] if solver == "SCIP" else raw["message"] if solver == "SCIPY" else ""
+    if "unbounded or infeasible" in said:  # to CVXPY, a failure
+        return "infeasible or unbounded", None
+    if said == "userinterrupt":  # SCIP takes Ctrl-C for itself. To CVXPY, a failure too
+        if "primal" not in raw:
+            return "interrupted", None
+        raw["status"] = cvxpy.OPTIMAL_INACCURATE
+    problem.unpack_results(raw, chain, inverse)
+    if problem.status == cvxpy.INFEASIBLE:
+        return "infeasible", None
+    if problem.status in (cvxpy.UNBOUNDED, cvxpy.settings.INFEASIBLE_OR_UNBOUNDED):
+        return "infeasible or unbounded", None
+    if problem.status not in cvxpy.settings.SOLUTION_PRESENT:
+        return "stopped", None  # "infeasible_inaccurate" is Gurobi at a limit with nothing found, and no verdict
+    bound = _dual_bound(solver, problem.solver_stats.extra_stats) if problem.is_mixed_integer() else None
+    # GLPK says "feasible" at either of its two limits, the gap and the time.
+    if problem.status == cvxpy.OPTIMAL or said == "gaplimit" or (solver == "GLPK_MI" and time_to_spare):
+        return "optimal", bound
+    return "interrupted" if said == "userinterrupt" else "stopped", bound
 
 
 def _with_constant(program: Program, constant: float) -> Program:
@@ -124,7 +151,10 @@ def _with_constant(program: Program, constant: float) -> Program:
     return replace(program, matrix=matrix, cost=cost, offset=0.0, integral=integral, **bounds)
 
 
-def _dual_bound(statistics: Any) -> float | None:
+def _dual_bound(solver: str, statistics: Any) -> float | None:
+    if solver == "SCIP":
+        model = statistics["model"]
+        return None if model.isInfinity(abs(model.getDualbound())) else float(model.getDualbound())
     name = "mip_dual_bound"
     bound = statistics.get(name) if isinstance(statistics, dict) else getattr(statistics, name, None)
     return None if bound is None else float(bound)
