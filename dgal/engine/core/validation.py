@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .errors import InputError, Problem, suggest
+from .judge import quickly_valid, schema_errors
 from .markers import has_markers, is_marker, malformed, marker_fault, marker_range
 from .paths import Path, leaves, replaced
 from .plain import plain
@@ -32,7 +32,7 @@ def check_input(model: Model, data: Any) -> None:
     if model.schema is None and not model.checks:
         return  # binding reports broken markers and NaN, without a walk of its own
     problems = []
-    if not _plainly_valid(model.schema or {}, data):
+    if not _plainly_valid({} if model.schema is None else model.schema, data):
         problems = malformed(data)
         if model.schema is not None:
             reported = {problem.path for problem in problems}
@@ -60,7 +60,7 @@ def _walked_problems(schema: Mapping[str, Any], data: Any) -> list[Problem]:
     markers = {path: value for path, value in leaves(data, is_marker) if is_marker(value)} if has_markers(data) else {}
     problems: dict[Problem, None] = {}
     for high in (False, True) if markers else (False,):
-        for error in _errors(schema, _with_samples(data, markers, high)):
+        for error in schema_errors(schema, _with_samples(data, markers, high)):
             for path, message in _worded(error, tuple(error.absolute_path) in markers):
                 problems[Problem(path, message)] = None
     return list(problems)
@@ -71,39 +71,16 @@ def inner_schema(schema: Any, *path: str | int) -> Mapping[str, Any]:
     for key in path:
         schema = schema if isinstance(schema, Mapping) else {}
         named = schema.get("properties", {}).get(key, schema.get("additionalProperties"))
-        schema = schema.get("items") if isinstance(key, int) else named
+        schema = schema.get("items", named) if isinstance(key, int) else named
     return schema if isinstance(schema, Mapping) else {}
 
 
 def _plainly_valid(schema: Mapping[str, Any], data: Any) -> bool:
     """Whether `data` is strict JSON with no decision, and valid. Most input is, and this is told without a walk."""
     try:
-        return '"dgalType"' not in json.dumps(data, allow_nan=False) and _quickly_valid(schema, data)
+        return '"dgalType"' not in json.dumps(data, allow_nan=False) and quickly_valid(schema, data)
     except (TypeError, ValueError, RecursionError):
         return False
-
-
-def _quickly_valid(schema: Mapping[str, Any], data: Any) -> bool:
-    """jsonschema takes a second over a large valid input, so its compiled twin is asked first."""
-    import jsonschema_rs
-
-    with contextlib.suppress(ValueError, TypeError):
-        return jsonschema_rs.validator_for(dict(schema), retriever=_no_fetching).is_valid(data)
-    return False
-
-
-def _errors(schema: Mapping[str, Any], data: Any) -> Iterable[Any]:
-    if _quickly_valid(schema, data):
-        return ()
-    import jsonschema
-    import referencing
-
-    kind = jsonschema.validators.validator_for(schema, jsonschema.Draft202012Validator)
-    return list(kind(schema, registry=referencing.Registry()).iter_errors(data))
-
-
-def _no_fetching(address: str) -> Any:
-    raise ValueError(f"{address} is not fetched")
 
 
 def _with_samples(data: Any, markers: dict[Path, Any], high: bool) -> Any:
@@ -142,7 +119,7 @@ def _worded(error: Any, decided: bool) -> Iterator[tuple[Path, str]]:
         yield from (((*path, key), f"unknown key{suggest(key, known)}") for key in value if key not in known)
     elif rule == "required":
         for key in (key for key in expected if key not in value):
-            about = known.get(key, {}).get("description")
+            about = inner_schema(known.get(key)).get("description")
             yield (*path, key), "is missing; add it" + (f" ({about})" if about else "")
     elif rule == "type":
         words = " or ".join(_TYPE_WORDS[kind] for kind in ([expected] if isinstance(expected, str) else expected))
@@ -151,6 +128,8 @@ def _worded(error: Any, decided: bool) -> Iterator[tuple[Path, str]]:
         remedy = f"; give the decision such an {'lb' if 'inimum' in rule else 'ub'}" if decided else f", not {value}"
         hint = error.schema.get("x-hint")
         yield path, f"must be {_LIMIT_WORDS[rule]} {expected}{remedy}" + (f". {hint}" if hint else "")
+    elif rule is None or (rule == "not" and expected in ({}, True)):
+        yield path, "is not allowed; remove it"
     elif rule == "enum":
         yield path, f"{_shown(value)} is not allowed{suggest(value, expected)}"
     elif rule in ("minItems", "minProperties"):
