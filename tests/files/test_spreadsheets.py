@@ -1,10 +1,12 @@
 import datetime
 import random
+import re
 import zipfile
 
 import openpyxl
 import pytest
 from conftest import ROOT
+from openpyxl.xml.constants import SHEET_MAIN_NS
 from random_scenarios import random_input
 
 import dgal
@@ -22,6 +24,7 @@ AWKWARD = [
     "1.50",
     "x\ty\x01",
     "_x000D_",
+    "_x005F_x000D_x000A_",
     "#N/A",
     "(none)",
     "null",
@@ -55,7 +58,7 @@ def test_nor_from_odd_inputs(seed, tmp_path):
         {},
         [[1], {"0": None}],
         dgal.integer(0, 3),
-        list(range(9000)),
+        ["x" * 20_000, 1, "y" * 20_000],  # too long for one cell
     ]
     for text in chance.sample(AWKWARD, 5):
         data["features"][text] = {
@@ -68,6 +71,11 @@ def test_nor_from_odd_inputs(seed, tmp_path):
     for model in ("release_schedule", "next_release"):
         scenario = dgal.Scenario(model, data, chance.choice(AWKWARD) or "x", chance.choice(AWKWARD))
         assert through_workbook(scenario, tmp_path) == scenario
+
+
+def test_a_list_too_long_for_a_cell_keeps_its_order(tmp_path):
+    scenario = dgal.Scenario("next_release", {"numbers": [k + 10**14 for k in range(2000)]}, "long")
+    assert through_workbook(scenario, tmp_path) == scenario
 
 
 def test_what_we_write_holds_no_formula_and_hints_at_every_column(patent, tmp_path):
@@ -109,16 +117,76 @@ def test_a_workbook_as_people_leave_it(patent, edited):
     assert dgal.load(edited(change)) == patent
 
 
-def test_a_formula_gives_its_saved_value(patent, edited, tmp_path):
-    with (
-        zipfile.ZipFile(edited(lambda book: book["Features"].__setitem__("D2", "=70*2"))) as old,
-        zipfile.ZipFile(tmp_path / "f.xlsx", "w") as new,
-    ):
-        for name in old.namelist():
-            new.writestr(
-                name, old.read(name).replace(b"</f><v />", b"</f><v>140</v>").replace(b"</f><v></v>", b"</f><v>140</v>")
-            )
-    assert dgal.load(tmp_path / "f.xlsx") == patent
+def rewritten(file, *replacements):
+    with zipfile.ZipFile(file) as old:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+    for pattern, text in replacements:
+        assert any(re.search(pattern, part) for part in parts.values())
+        parts = {name: re.sub(pattern, text, part) for name, part in parts.items()}
+    with zipfile.ZipFile(file, "w") as new:
+        for name, part in parts.items():
+            new.writestr(name, part)
+    return file
+
+
+def with_formula(edited, saved, *replacements):
+    file = edited(lambda book: book["Features"].__setitem__("D2", "=70*2"))
+    return rewritten(file, ("</f><v( ?/>|></v>)", f"</f><v>{saved}</v>"), *replacements)
+
+
+@pytest.mark.parametrize("saved", [140, 0])
+def test_a_formula_gives_its_saved_value(patent, edited, saved):
+    file = with_formula(edited, saved, ('fullCalcOnLoad="1"', ""))
+    assert dgal.load(file) == patent.with_values({"features.TF1.size": saved})
+
+
+def test_a_formula_that_was_never_calculated_is_not_trusted(edited):
+    with pytest.raises(dgal.InputError, match=r"sheet Features, row 2, column D: .* Open the workbook"):
+        dgal.load(with_formula(edited, 0))
+    with pytest.warns(UserWarning, match="sheet Features, cell D2: .* out of date"):
+        dgal.load(with_formula(edited, 99))
+
+
+def test_a_merged_cell_counts_for_each_row(patent, edited):
+    def change(book):
+        book["Features"].insert_rows(1)
+        book["Features"]["A1"], book["Features"]["E4"] = "Our backlog", "TF1"
+        book["Features"].merge_cells("A1:E1")
+        book["Features"].merge_cells("E4:E6")
+        book["Features"].merge_cells("D7:D9")  # reaches past the last row
+
+    wanted = patent.with_values({f"features.BF{k}.requires": ["TF1"] for k in (1, 2, 3)})
+    assert dgal.load(edited(change)) == wanted
+
+
+@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize(
+    ("stored", "text"),
+    [("a_x000D_b", "a\rb"), ("a_x005F_x000D_b", "a_x000D_b"), ("ax005F_b", "ax005F_b"), ("_xD83D__xDE00_", "😀")],
+)
+def test_escaped_text_is_decoded_once(edited, stored, text, shared):
+    file = edited(lambda book: book["Features"].__setitem__("B2", "HERE"))
+    if shared:
+        kind = "application/vnd.openxmlformats-officedocument.spreadsheetml.sharedStrings+xml"
+        rewritten(
+            file,
+            ('t="inlineStr"><is><t>HERE</t></is>', 't="s"><v>0</v>'),
+            ("</Types>", f'<Override PartName="/xl/strings.xml" ContentType="{kind}"/></Types>'),
+        )
+        with zipfile.ZipFile(file, "a") as archive:
+            archive.writestr("xl/strings.xml", f'<sst xmlns="{SHEET_MAIN_NS}"><si><t>HERE</t></si></sst>')
+    assert dgal.load(rewritten(file, ("HERE", stored))).input["features"]["TF1"]["name"] == text
+
+
+def test_another_kind_of_spreadsheet_is_named(edited, tmp_path):
+    strict = rewritten(edited(lambda book: None), (SHEET_MAIN_NS, "http://purl.oclc.org/ooxml/spreadsheetml/main"))
+    with pytest.raises(dgal.InputError, match="is a Strict Open XML"):
+        dgal.load(strict)
+    with zipfile.ZipFile(tmp_path / "s.ods", "w") as archive:
+        entry = '<file-entry full-path="/" media-type="application/vnd.oasis.opendocument.spreadsheet"/>'
+        archive.writestr("META-INF/manifest.xml", f"<manifest>{entry}</manifest>")
+    with pytest.raises(dgal.InputError, match="is an OpenDocument"):
+        dgal.load(tmp_path / "s.ods")
 
 
 @pytest.mark.parametrize(

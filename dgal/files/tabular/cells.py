@@ -22,7 +22,7 @@ BRACKETED_UNIT = re.compile(r"\s*[(\[]([^()]*)[)\]]\W*$")
 _NONE = "(none)"
 _FLAGS = dict.fromkeys(("yes", "y", "true", "x", "1"), True) | dict.fromkeys(("no", "n", "false", "0"), False)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\u200e\u200f"))
-_UNSTORABLE = re.compile("[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_x[0-9A-Fa-f]{4}_")
+_UNSTORABLE = re.compile("[\x00-\x09\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _CURRENCY = re.compile(r"US\$|[$€£¥₹]|\b(?:USD|EUR|GBP|CHF)\b")
 _DIGITS = re.compile(r"([\d.,' ]*\d[.,]?)([eE][+-]?\d{1,3})?", re.ASCII)
 _SPREADSHEET_ERROR = re.compile(r"#(REF!|DIV/0!|VALUE!|NAME\?|N/A|NUM!|NULL!|SPILL!)")
@@ -202,7 +202,7 @@ def write_cell(value: Any, column: Column | None) -> Any:
 
 def _as_json(value: Any) -> str:
     text = json.dumps(value, ensure_ascii=False)
-    return _UNSTORABLE.sub(lambda match: f"\\u{ord(match[0][0]):04x}{match[0][1:]}", text)
+    return _UNSTORABLE.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
 
 
 def header_key(text: Any) -> str:

@@ -179,7 +179,7 @@ class Reading:
     def key(self, cell: Any, place: Place) -> str | None:
         try:
             if is_blank(cell):
-                raise Unreadable("is empty, but the row is not. Fill it in (unmerge merged cells), or delete the row")
+                raise Unreadable("is empty, but the row is not. Fill it in, or delete the row")
             return read_text(cell)
         except Unreadable as error:
             self.faults.append((place, str(error)))

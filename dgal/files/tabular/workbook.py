@@ -13,7 +13,7 @@ from ...tables import Table
 from .cells import TOTALS, column_letter, header_key, is_blank, names_column, trimmed
 from .headers import find_header, unit_fault
 from .layout import MODEL, SETTINGS, Layout, Place
-from .xlsx import Book, read_grids
+from .xlsx import Book, Sheet, read_sheets
 
 Locator = Callable[[Problem], str | None]
 
@@ -40,7 +40,7 @@ class _Found(NamedTuple):
 
 def read_workbook(content: bytes, source: str) -> tuple[dict[str, Any], Locator]:
     """The scenario document, and a function that names the cell behind a fault in its input."""
-    grids = read_grids(content, source)
+    grids = read_sheets(content, source)
     sheets = {header_key(name): name for name in grids}
     if "settings" not in sheets:
         raise InputError(f"{source} has no sheet 'Settings'. Start from 'dgal new MODEL FILE.xlsx' or 'dgal convert'")
@@ -59,7 +59,7 @@ def read_workbook(content: bytes, source: str) -> tuple[dict[str, Any], Locator]
             found[table.name] = _extract(table, name, grids[name], source)
     absent = [table.name for table in layout.tables if table.name not in found]
     for name in (name for key, name in sheets.items() if key != "settings"):
-        if not all(is_blank(cell) for row in grids[name] for cell in row):
+        if not all(is_blank(cell) for row in grids[name].grid for cell in row):
             _unknown(f"{source}: the sheet {name!r}", name, absent)
     if absent:
         warnings.warn(f"{source} has no sheet {', '.join(absent)}, so that input is taken as empty", stacklevel=2)
@@ -88,8 +88,8 @@ def _unknown(what: str, name: str, absent: Iterable[str]) -> None:
     warnings.warn(f"{what} is not part of the scenario and is ignored", stacklevel=2)
 
 
-def _extract(table: Table, sheet: str, grid: list[list[Any]], source: str) -> _Found:
-    columns = [*table.keys, *table.columns]
+def _extract(table: Table, sheet: str, cells: Sheet, source: str) -> _Found:
+    columns, grid = [*table.keys, *table.columns], cells.grid
     if all(is_blank(cell) for row in grid for cell in row):
         return _Found(sheet, [], 1, [])
     header = find_header(grid, columns)
@@ -110,7 +110,20 @@ def _extract(table: Table, sheet: str, grid: list[list[Any]], source: str) -> _F
         name = str(_at(grid[header.row], position) or "")
         _unknown(f"{where}, column {column_letter(position)}: the header {name!r}", name, absent)
     rows = [[_at(row, position) for position in at] for row in body]
+    _fill_merged(rows, cells, header.row + 1, at, len(table.keys))
     return _Found(sheet, rows, header.row + 2, ["" if position is None else column_letter(position) for position in at])
+
+
+def _fill_merged(rows: list[list[Any]], cells: Sheet, first: int, at: list[int | None], keys: int) -> None:
+    """A merged cell counts in each row and column that it covers. A key merged sideways is only a wide key."""
+    used = [not all(map(is_blank, row)) for row in rows]
+    for down, across in cells.merged:
+        if down and down[0] >= first:
+            value = _at(cells.grid[down[0]], across[0])
+            covered = across[:1] if across[0] in at[:keys] else across
+            for k in (k for k, position in enumerate(at) if position is not None and position in covered):
+                for number in (number for number in down if used[number - first]):
+                    rows[number - first][k] = value
 
 
 def _at(row: list[Any], position: int | None) -> Any:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import io
+import re
 import textwrap
 import warnings
 import zipfile
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...engine.core.errors import InputError
 from .cells import Broken, column_letter
@@ -15,20 +16,33 @@ from .cells import Broken, column_letter
 MOST_UNPACKED_BYTES = 50 * 2**20
 MOST_COMPRESSION = 200
 MOST_CELLS = 1_000_000
-_NO_VALUE = Broken("this formula has no saved value. Open the workbook in a spreadsheet program and save it")
+_RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it"
+_NO_VALUE = Broken(f"this formula has no saved value. {_RECALCULATE}")
+_STALE = re.compile(rb"""calcPr\s[^<>]*\b(fullCalcOnLoad=["'](1|true)|calc(Completed|OnSave)=["'](0|false))""")
+_MERGED = re.compile(rb"""[<:]mergeCell\s+ref=["']([^"']+)["']\s*/?>""")
+_ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
+_OTHER_KINDS = {
+    rb"""<[^<>]*["']application/vnd\.oasis\.opendocument\.spreadsheet""": "an OpenDocument spreadsheet (.ods)",
+    rb"""<[^<>]*["']http://purl\.oclc\.org/ooxml/spreadsheetml/main""": "a Strict Open XML spreadsheet",
+    rb"""Target=["']/?xl/workbook\.bin""": "a binary workbook (.xlsb)",
+}
 
 
-def read_grids(content: bytes, source: str) -> dict[str, list[list[Any]]]:
+class Sheet(NamedTuple):
+    grid: list[list[Any]]
+    merged: list[tuple[range, range]]  # the rows and the columns of each merged area, from 0
+
+
+def read_sheets(content: bytes, source: str) -> dict[str, Sheet]:
     """Every sheet's cells. A formula gives its saved value."""
     try:
-        has_formulas = _inspect(content, source)
-        grids = _grids(content, source, saved_values=True)
-        for name, grid in _grids(content, source, saved_values=False).items() if has_formulas else ():
-            for values, cells in zip(grids[name], grid, strict=True):
-                values += [None] * (len(cells) - len(values))
-                values[:] = [
-                    _NO_VALUE if v is None and c is not None else v for v, c in zip(values, cells, strict=False)
-                ]
+        has_formulas, stale = _inspect(content, source)
+        sheets = _sheets(content, source, saved_values=True)
+        doubted = [
+            f"sheet {name}, cell {cell}"
+            for name, written in (_sheets(content, source, saved_values=False).items() if has_formulas else ())
+            for cell in _mark_uncalculated(sheets[name].grid, written.grid, stale)
+        ]
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -37,11 +51,28 @@ def read_grids(content: bytes, source: str) -> dict[str, list[list[Any]]]:
             "is an old .xls file or has a password" if old else f"is not a readable workbook ({type(error).__name__})"
         )
         raise InputError(f"{source} {cause}. Save it again as a plain .xlsx") from None
-    return grids
+    if doubted:
+        cells = doubted[0] + (f" and {len(doubted) - 1} more" if doubted[1:] else "")
+        cause = "the workbook is marked as not calculated, so a formula's saved value may be out of date"
+        warnings.warn(f"{source}, {cells}: {cause}. {_RECALCULATE}", stacklevel=2)
+    return sheets
 
 
-def _inspect(content: bytes, source: str) -> bool:
-    """Refuse what is too large before unpacking it. Returns whether any sheet has a formula."""
+def _mark_uncalculated(grid: list[list[Any]], written: list[list[Any]], stale: bool) -> list[str]:
+    """Mark the formulas that have no value, or a library's placeholder. Returns the others that are in doubt."""
+    doubted = []
+    for number, (values, cells) in enumerate(zip(grid, written, strict=True), start=1):
+        values += [None] * (len(cells) - len(values))
+        for k in (k for k, cell in enumerate(cells) if cell is not None and cell != values[k]):
+            if values[k] is None or (stale and values[k] in (0, "", "0")):
+                values[k] = _NO_VALUE
+            elif stale:
+                doubted.append(f"{column_letter(k)}{number}")
+    return doubted
+
+
+def _inspect(content: bytes, source: str) -> tuple[bool, bool]:
+    """Refuse what is too large or of another kind. Returns whether there are formulas, and whether they are stale."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         parts = archive.infolist()
         remedy = "Copy just the scenario's sheets into a new workbook"
@@ -54,29 +85,71 @@ def _inspect(content: bytes, source: str) -> bool:
         raise InputError(f"{source} holds XML entities, which no spreadsheet program writes. {remedy}")
     if sum(text.count(b"<v>") + text.count(b"<is>") for text in texts) > MOST_CELLS:
         raise InputError(f"{source} has more than the limit of {MOST_CELLS:,} cells. {remedy}")
-    return any(mark in text for text in texts for mark in (b"<f>", b"<f ", b":f>"))
+    for mark, kind in _OTHER_KINDS.items():
+        if any(re.search(mark, text[:4000]) for text in texts):
+            raise InputError(f"{source} is {kind}, which dgal does not read. Save it as 'Excel Workbook (.xlsx)'")
+    has_formulas = any(mark in text for text in texts for mark in (b"<f>", b"<f ", b":f>"))
+    return has_formulas, has_formulas and any(map(_STALE.search, texts))
 
 
-def _grids(content: bytes, source: str, saved_values: bool) -> dict[str, list[list[Any]]]:
-    import openpyxl
+def _open(content: bytes, saved_values: bool) -> Any:
+    from openpyxl.cell.text import Text
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
+    from openpyxl.xml.functions import fromstring
 
-    grids: dict[str, list[list[Any]]] = {}
+    reader: Any = ExcelReader(io.BytesIO(content), read_only=True, data_only=saved_values, keep_links=False)
+
+    def read_strings() -> None:
+        """openpyxl's own drops every "x005F_", after which an escape cannot be told from text that looks like one."""
+        if (part := reader.package.find(SHARED_STRINGS)) is not None:
+            table = fromstring(reader.archive.read(part.PartName[1:]))
+            texts: list[Any] = [Text.from_tree(node) for node in table.iter(f"{{{SHEET_MAIN_NS}}}si")]
+            reader.shared_strings = [text.content for text in texts]
+
+    reader.read_strings = read_strings
+    reader.read()
+    return reader.wb
+
+
+def _sheets(content: bytes, source: str, saved_values: bool) -> dict[str, Sheet]:
+    sheets: dict[str, Sheet] = {}
     visited = 0
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=saved_values, keep_links=False)
-        for sheet in book.worksheets:
+        for sheet in _open(content, saved_values).worksheets:
             sheet.reset_dimensions()  # the stated size is often wrong
-            grid = grids[sheet.title] = []
+            grid = []
             for row in sheet.iter_rows():
                 visited += len(row) + 1
                 if visited > 4 * MOST_CELLS:
                     raise InputError(
                         f"{source}, sheet {sheet.title}: its used range is too large. Delete the empty part"
                     )
-                # A formula whose saved value is the empty text is blank, not broken.
-                grid.append(["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row])
-    return grids
+                grid.append([_value(cell) for cell in row])
+            sheets[sheet.title] = Sheet(grid, _merged(sheet, len(grid)))
+    return sheets
+
+
+def _value(cell: Any) -> Any:
+    from_file = cell.value
+    if isinstance(from_file, str) and "_x" in from_file:
+        text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), from_file)
+        return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # joins the halves of an emoji
+    # A formula whose saved value is the empty text is blank, not broken.
+    return "" if from_file is None and cell.data_type == "str" else from_file
+
+
+def _merged(sheet: Any, height: int) -> list[tuple[range, range]]:
+    """openpyxl lists merged areas only when it loads every cell that they cover, of which there is no limit."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as stream:
+        areas: list[Any] = [range_boundaries(area.decode()) for area in _MERGED.findall(stream.read())]
+    return [
+        (range((top or 1) - 1, min(bottom or height, height)), range((left or 1) - 1, right or 2**14))
+        for left, top, right, bottom in areas
+    ]
 
 
 class Book:
