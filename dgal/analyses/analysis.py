@@ -8,13 +8,14 @@ from typing import Any
 
 from ..engine.core.errors import InputError
 from ..engine.core.lookup import matches
-from ..engine.core.markers import is_marker
+from ..engine.core.markers import is_marker, marker_fault
 from ..engine.core.paths import Path, format_path, found, leaves, replaced, replaced_each, value_at
 from ..engine.core.validation import inner_schema
 from ..engine.running.result import Result, decided_paths, decided_values
 from ..engine.running.task import Task, blamed_on_model
 from ..views.formatting import is_number
 from .batch import Failure
+from .limits import enclosing_marker
 
 Row = dict[str, Any]
 
@@ -108,18 +109,26 @@ def numeric_paths(task: Task, text: str) -> list[Path]:
 
 
 def settable(task: Task, text: str) -> list[Path]:
-    """The places that `text` names. A key may be new only where a schema can tell it from a misspelling."""
-    return matches(task.data, text, create=task.model.schema is not None)
+    """The places that `text` names. A new key must be a decision's bound, or have a schema to catch a misspelling."""
+    paths = matches(task.data, text, create=True)
+    if task.model.schema is None and all(enclosing_marker(task.data, path) is None for path in paths):
+        matches(task.data, text)
+    return paths
 
 
 def is_whole(task: Task, path: Path) -> bool:
+    if (marker := enclosing_marker(task.data, path)) is not None:
+        return bool(value_at(task.data, marker)["dgalType"] in ("int?", "bool?"))
     return "integer" in (inner_schema(task.model.schema, *path).get("type") or ())
 
 
 def fault(task: Task, path: Path, value: float) -> str | None:
     """Why the model's input cannot have `value` at `path`, if it cannot."""
+    data, marker = replaced(task.data, path, value), enclosing_marker(task.data, path)
+    if marker is not None and (broken := marker_fault(value_at(data, marker))):
+        return broken
     try:
-        task.on(replaced(task.data, path, value)).checked()
+        task.on(data).checked()
     except InputError as error:
         return str(error.problems[0]) or format_path(path)
     return None

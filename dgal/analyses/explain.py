@@ -9,8 +9,8 @@ from typing import Any
 from ..blocks import Block, Chart, Figures, Table, Text
 from ..engine.core.errors import InputError
 from ..engine.core.lookup import with_values
-from ..engine.core.markers import is_marker, marker_demand
-from ..engine.core.paths import format_path, found, leaves, value_at
+from ..engine.core.markers import is_marker
+from ..engine.core.paths import format_path, leaves, value_at
 from ..engine.running.result import Result
 from ..engine.running.task import Task
 from ..engine.symbolic.logic import value_range
@@ -18,6 +18,7 @@ from ..views.viewable import Analysis
 from . import analysis as shared
 from .analysis import Row
 from .batch import Failure
+from .limits import outside
 from .study import Options, Solver, nothing_to_analyse, published
 
 Question = tuple[str, Mapping[Any, Any]]
@@ -36,8 +37,9 @@ def explain(options: Options, scenario: Any, pins: Mapping[str, Any] | None = No
         if not isinstance(pins, Mapping):
             raise InputError('pins must be a dict such as {"plan.BF3": 2}')
         pins = dict(_by_path(pins))
-        barred = list(_barred(task, pins))
-        task.on(with_values(task.data, pins)).checked()
+        places = [path for text in pins for path in shared.settable(task, text)]
+        pinned = task.on(with_values(task.data, pins)).checked()
+        barred = [words for path in places for words in outside(task.data, pinned.data, path)]
     title = f"Why this plan: {task.name}"
     best = how.reference(task)
     if not best.feasible or best.interrupted:
@@ -68,16 +70,9 @@ def _by_path(pins: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     """Pins may be paths, or nested like the input."""
     for key, value in pins.items():
         nested = leaves(value, lambda inner: is_marker(inner) or isinstance(inner, list), (key,))
-        yield from ((key if len(path) == 1 else format_path(path), inner) for path, inner in nested)
-
-
-def _barred(task: Task, pins: Mapping[str, Any]) -> Iterator[str]:
-    """A pin replaces a decision's marker, so what the marker allows is checked here."""
-    for text, value in pins.items():
-        for path in shared.settable(task, text):
-            marker = found(task.data, path)
-            if is_marker(marker) and not is_marker(value) and (allowed := marker_demand(marker, value)):
-                yield f"{format_path(path)} must be {allowed}"
+        yield from (
+            (key if len(path) == 1 and isinstance(key, str) else format_path(path), inner) for path, inner in nested
+        )
 
 
 def _one_step_aside(task: Task, solution: Any) -> Iterator[Question]:

@@ -18,6 +18,7 @@ from ..views.viewable import Analysis
 from . import analysis as shared
 from .analysis import Row
 from .batch import Batch
+from .limits import enclosing_marker
 from .observations import Record, read_observations
 from .study import Options, Solver, published
 
@@ -54,6 +55,8 @@ def learn(
     paths = list(dict.fromkeys(path for text in texts for path in shared.numeric_paths(task, text)))
     if not paths:
         raise InputError("name at least one parameter to fit")
+    for path in (path for path in paths if enclosing_marker(task.data, path) is not None):
+        raise InputError("is part of a decision, and decisions are held while fitting. Use sweep", path)
     for path in (path for path in paths if shared.is_whole(task, path)):
         raise InputError("must be a whole number, so it cannot be fitted. Use sweep", path)
     sample = _as_run(task, how)

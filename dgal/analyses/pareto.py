@@ -25,6 +25,7 @@ from .study import Options, Solver, published
 _MOST_POINTS = 2000
 _RESOLUTION = 1e-4  # of an objective's range: the step from one point of a whole front to the next
 _FINEST_STEP = 1e-4  # well above what a constraint is forgiven
+_LEAST_SPAN, _MOST_SPAN = 1.0, 1e7  # an objective's range is scaled to within these, since tolerances are absolute
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ class _Goal:
     name: str
     sign: float
     value: Callable[[Any], Any]
+    scale: float = 1.0  # a power of two, so that it rounds nothing
+
+    def scaled(self, output: Any) -> Any:
+        return self.scale * self.value(output)
 
 
 @published("input", "minimize", "maximize")
@@ -58,11 +63,16 @@ def pareto(
         len(goals) == 2 if points is None else type(points) is int and 1 < points ** (len(goals) - 1) <= _MOST_POINTS
     ):
         raise InputError(f"points must be 2 or more, with at most {_MOST_POINTS:,} in all, or None for two objectives")
+    goals, outcomes = _scaled_ends(task, how, batch, goals)
     solve = functools.partial(_solve, task, how, goals)
-    outcomes = list(batch.run(solve, [(first, {}) for first in range(len(goals))]).values())
     ends = [outcome["minimized"] for outcome in outcomes if isinstance(outcome, dict) and "minimized" in outcome]
     if len(ends) == len(goals):
         spans = [(min(values), max(values)) for values in zip(*ends, strict=True)]
+        outcomes += [
+            Failure(f"{goal.name} varies too little along the front to tell all points apart; tighten the bounds")
+            for goal, (least, most) in zip(goals, spans, strict=True)
+            if 1e-9 * max(1.0, abs(least)) < most - least < 100 * _FINEST_STEP
+        ]
         if points is None:
             outcomes += _walk(batch, solve, ends[0][1], spans[1])
         else:
@@ -76,7 +86,7 @@ def pareto(
             ).values()
     found = [outcome for outcome in outcomes if isinstance(outcome, dict) and "minimized" in outcome]
     troubles = [o.message if isinstance(o, Failure) else o["status"] for o in outcomes if o not in found]
-    rows = [{key: value for key, value in row.items() if key != "minimized"} for row in _undominated(found)]
+    rows = [{key: row[key] for key in ("values", "proved", "plan")} for row in _undominated(found)]
     status = "feasible" if rows else next((t for t in troubles if t in ("infeasible", "unbounded")), "no_solution")
     return Analysis(
         f"Trade-off: {task.name}",
@@ -116,13 +126,36 @@ def _named(task: Task, base: float | None, base_output: Any, name: str, output: 
     return single(extras | output if isinstance(output, dict) else output, name)
 
 
+def _scaled_ends(task: Task, how: Solver, batch: Batch, goals: list[_Goal]) -> tuple[list[_Goal], list[Any]]:
+    """The goals in units that suit the solver, and the best point for each. A first try shows their ranges."""
+
+    def ends(goals: list[_Goal]) -> list[Any]:
+        solve = functools.partial(_solve, task, how, goals)
+        return list(batch.run(solve, [(first, {}) for first in range(len(goals))]).values())
+
+    outcomes = ends(goals)
+    seen = [point for outcome in outcomes if isinstance(outcome, dict) for point in outcome.get("seen", ())]
+    scaled = [replace(goal, scale=_scale([point[k] for point in seen])) for k, goal in enumerate(goals)]
+    return (goals, outcomes) if scaled == goals or batch.interrupted else (scaled, ends(scaled))
+
+
+def _scale(values: list[float]) -> float:
+    size = max(map(abs, values), default=0.0)
+    if not size:
+        return 1.0
+    span = max(values) - min(values)
+    span = span if span > 1e-12 * size else size  # less is rounding
+    wanted = 100 * _LEAST_SPAN if span < _LEAST_SPAN else min(span, _MOST_SPAN)
+    return math.ldexp(1.0, round(math.log2(wanted / span)))
+
+
 def _solve(task: Task, how: Solver, goals: list[_Goal], item: tuple[int, dict[int, float]]) -> Row:
     """Optimize one goal within limits on the others, then each of those in turn, so that none can be bettered."""
     first, limits = item[0], {k: limit for k, limit in item[1].items() if limit < math.inf}
-    best, proved = None, True
+    best, proved, seen = None, True, []
     for k in [first, *(k for k in range(len(goals)) if k != first)]:
         stage = replace(
-            task, goal=goals[k].value, sign=goals[k].sign, extra=functools.partial(_within, goals, dict(limits))
+            task, goal=goals[k].scaled, sign=goals[k].sign, extra=functools.partial(_within, goals, dict(limits))
         )
         decided = decide(stage, replace(how.settings(), gap=min(how.gap, 1e-6)), [best.solution] if best else [])
         if decided.interrupted:
@@ -131,24 +164,25 @@ def _solve(task: Task, how: Solver, goals: list[_Goal], item: tuple[int, dict[in
             return {"status": decided.status}
         best, proved = decided.best or best, proved and decided.status == "optimal"
         assert best is not None
-        reached = goals[k].sign * float(goals[k].value(best.output))
+        seen.append([goal.sign * float(goal.scaled(best.output)) for goal in goals])
+        reached = seen[-1][k]
         limits[k] = reached + 1e-13 * abs(reached)
     assert best is not None
     values = {goal.name: float(goal.value(best.output)) for goal in goals}
-    minimized = [goal.sign * values[goal.name] for goal in goals]
-    return {"values": values, "proved": proved, "plan": shared.plan_of(task, best.solution), "minimized": minimized}
+    plan = shared.plan_of(task, best.solution)
+    return {"values": values, "proved": proved, "plan": plan, "minimized": seen[-1], "seen": seen}
 
 
 def _within(goals: list[_Goal], limits: dict[int, float], output: Any) -> Row:
-    return {f"limit on {goals[k].name}": goals[k].sign * goals[k].value(output) <= limit for k, limit in limits.items()}
+    return {
+        f"limit on {goals[k].name}": goals[k].sign * goals[k].scaled(output) <= limit for k, limit in limits.items()
+    }
 
 
 def _walk(batch: Batch, solve: Callable[[Any], Row], level: float, span: tuple[float, float]) -> list[Any]:
     """Each point depends on the last, so this runs here, one at a time."""
     step = max(_RESOLUTION * (span[1] - span[0]), _FINEST_STEP)
     outcomes: list[Any] = []
-    if 0 < span[1] - span[0] < 100 * _FINEST_STEP:
-        outcomes.append(Failure(f"values closer than {_FINEST_STEP:g} count as one; use a smaller unit"))
     try:
         while level - step >= span[0]:
             if len(outcomes) == _MOST_POINTS:

@@ -21,6 +21,7 @@ from . import analysis as shared
 from .analysis import Row
 from .batch import Failure
 from .distributions import parse
+from .limits import enclosing_marker, moved_under_plan, outside
 from .study import Options, Solver, nothing_to_analyse, published
 
 _CHUNK = 100
@@ -62,9 +63,10 @@ def predict(
     fixed = task.on(shared.held(task, nominal.solution, everything=True))
     as_is = nominal._reference.run.solution if nominal.baseline is not None else None
 
-    faults = _faults(fixed, paths, draws)
+    own = [k for k, path in enumerate(paths) if enclosing_marker(task.data, path) is None]
+    faults = _faults(fixed, [paths[k] for k in own], [[values[k] for k in own] for values in draws])
     chunks = [list(zip(draws[k : k + _CHUNK], faults[k : k + _CHUNK], strict=True)) for k in range(0, samples, _CHUNK)]
-    outcomes = batch.run(functools.partial(_run_chunk, fixed, how, as_is, paths), chunks)
+    outcomes = batch.run(functools.partial(_run_chunk, fixed, task.data, how, as_is, paths), chunks)
     drawn: list[_Sample] = []
     for position, outcome in outcomes.items():
         drawn += [_Sample(error=outcome.message)] * len(chunks[position]) if isinstance(outcome, Failure) else outcome
@@ -82,6 +84,8 @@ def _repriced(task: Task, how: Solver, plan: Result) -> Result:
     try:
         if plan.model is None or plan.model.name != task.model.name:
             raise InputError("it was made with another model")
+        if broken := outside(task.data, plan.solution):
+            raise InputError("; ".join(broken))
         return how.simulate(task.on(shared.held(task, plan.solution, everything=True)).checked())
     except InputError as error:
         raise InputError(f"plan= does not fit this scenario. Pass a Result of it, or of a variant: {error}") from None
@@ -142,7 +146,7 @@ def _is_refused(task: Task, path: Path, value: float) -> bool:
     return shared.fault(task, path, value) is not None
 
 
-def _run_chunk(task: Task, how: Solver, as_is: Any, paths: list[Path], chunk: list[Any]) -> list[_Sample]:
+def _run_chunk(task: Task, marked: Any, how: Solver, as_is: Any, paths: list[Path], chunk: list[Any]) -> list[_Sample]:
     def run(case: Task) -> Evaluation:
         best = complete(case, how.settings().deadline).best
         if best is None:
@@ -151,14 +155,26 @@ def _run_chunk(task: Task, how: Solver, as_is: Any, paths: list[Path], chunk: li
 
     hold_as_is = as_is and shared.holder(task.on(task.ask(task.model.baseline)), as_is, everything=True)
 
+    markers = dict.fromkeys(at for path in paths if (at := enclosing_marker(marked, path)) is not None)
+
+    def moved(values: list[float]) -> tuple[Any, tuple[str, ...]]:
+        """A rule's name leaves out the drawn bound, so that samples can be counted by it."""
+        changes = list(zip(paths, values, strict=True))
+        if not markers:
+            return replaced_each(task.data, changes), ()
+        data, limited = moved_under_plan(marked, task.data, changes)[0], replaced_each(marked, changes)
+        return data, tuple(f"limits of {format_path(at)}" for at in markers if outside(limited, data, at))
+
     def sample(values: list[float]) -> _Sample:
-        drawn = task.on(replaced_each(task.data, zip(paths, values, strict=True)))
+        data, overstepped = moved(values)
+        drawn = task.on(data)
         to_be = run(drawn)
+        broken = _broken(to_be) + overstepped
         if as_is is None:
-            return _Sample(to_be.objective, None, _broken(to_be))
+            return _Sample(to_be.objective, None, broken)
         base = run(task.on(hold_as_is(drawn.ask(task.model.baseline))))
         savings = task.sign * ((base.objective or 0.0) - (to_be.objective or 0.0))
-        return _Sample(to_be.objective, savings, _broken(to_be), _broken(base, "baseline: "))
+        return _Sample(to_be.objective, savings, broken, _broken(base, "baseline: "))
 
     results = []
     for values, fault in chunk:

@@ -12,12 +12,14 @@ from ..engine.core.errors import DgalError, InputError
 from ..engine.core.markers import is_marker
 from ..engine.core.paths import Path, format_path, leaves, replaced, value_at
 from ..engine.running.deciding import decide
+from ..engine.running.result import Result
 from ..engine.running.task import Task
 from ..views.formatting import is_number
 from ..views.viewable import Analysis
 from . import analysis as shared
 from .analysis import Row
 from .batch import Failure
+from .limits import moved_under_plan
 from .study import Options, Solver, nothing_to_analyse, published
 
 _DOWN, _UP = (0.5, 0.0), (2.0, 10.0)  # multiples of today's value that are searched
@@ -102,8 +104,8 @@ class _Probe:
         self.proved = True
         self.held = functools.cache(self._held)
 
-    def at(self, value: float, data: Any = None) -> Task:
-        return self._task.on(replaced(self._task.data if data is None else data, self._path, value))
+    def at(self, value: float) -> Task:
+        return self._task.on(replaced(self._task.data, self._path, value))
 
     def scaled(self, factor: float) -> float:
         return round(self.value * factor) if self._whole else float(self.value * factor) + 0.0
@@ -126,7 +128,9 @@ class _Probe:
         return inner, outer
 
     def _held(self, value: float) -> Any:
-        return self._how.simulate(self.at(value, shared.held(self._task, self._solution)))
+        held = shared.held(self._task, self._solution)
+        data, broken = moved_under_plan(self._task.data, held, [(self._path, value)])
+        return Result(status="infeasible", conflict=broken) if broken else self._how.simulate(self._task.on(data))
 
     def _better(self, a: float | None, b: float | None) -> bool:
         return a is not None and (b is None or self._task.sign * (b - a) > 1e-6 + 1e-10 * abs(a))
@@ -150,11 +154,12 @@ class _Probe:
         fixed = shared.held(self._task, solution, everything=True)
 
         def price(value: float) -> float | None:
+            data, broken = moved_under_plan(self._task.data, fixed, [(self._path, value)])
             try:
-                run = self._task.evaluate(self.at(value, fixed).data)
+                run = self._task.evaluate(data)
             except DgalError:
                 return None
-            return None if run.violations else run.objective
+            return None if broken or run.violations else run.objective
 
         return price
 

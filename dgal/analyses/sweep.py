@@ -11,13 +11,17 @@ from typing import Any
 from ..blocks import Block, Chart, Table, Text
 from ..engine.core.errors import InputError
 from ..engine.core.lookup import with_values
+from ..engine.core.markers import is_marker
+from ..engine.core.paths import found, leaves, replaced
 from ..engine.core.plain import plain
+from ..engine.running.result import Result
 from ..engine.running.task import Task
 from ..views.formatting import cell, is_number
 from ..views.viewable import Analysis
 from . import analysis as shared
 from .analysis import Row
 from .batch import Failure
+from .limits import moved_under_plan, outside
 from .study import Options, Solver, nothing_to_analyse, published
 
 _MOST_POINTS = 100_000
@@ -82,7 +86,7 @@ def _at_point(task: Task, how: Solver, today: Any, values: Row) -> tuple[Row, Ro
     best = how.optimize(moved, today)
     row = shared.figures(best) | {"held": None, "regret": None}
     if today is not None:
-        kept = how.simulate(task.on(with_values(shared.held(task, today), values)))
+        kept = _kept(task, how, today, values)
         broken = list(map(str, kept.violations)) or kept.conflict
         row["held"] = {
             "feasible": kept.feasible,
@@ -94,6 +98,18 @@ def _at_point(task: Task, how: Solver, today: Any, values: Row) -> tuple[Row, Ro
             row["regret"] = shared.shortfall(task.sign, row, {**row["held"], "bound": kept.objective, "gap": 0})
     row["metrics"] = dict(shared.metrics(moved, best.output, best.baseline_output))
     return row, shared.plan_of(task, best.solution)
+
+
+def _kept(task: Task, how: Solver, today: Any, values: Row) -> Result:
+    """Today's plan at one point. A swept value overrides it; a swept marker or bound only limits it."""
+    changes = [(path, value) for text, value in values.items() for path in shared.settable(task, text)]
+    data, broken = moved_under_plan(task.data, shared.held(task, today), changes)
+    for path, value in changes:
+        for at, marker in leaves(value, is_marker, path):
+            if is_marker(marker):
+                broken += outside(data, today, at)
+                data = replaced(data, at, found(today, at, marker))
+    return Result(status="infeasible", conflict=broken) if broken else how.simulate(task.on(data))
 
 
 def _label(row: Row, plan: Row, plans: dict[str, Row]) -> str | None:

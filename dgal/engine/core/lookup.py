@@ -49,15 +49,26 @@ def _walk(data: Any, parts: list[str], at: Path, dotted: bool, create: bool, mis
         misses.append(f"{where} is a list of {len(data)}, counted from 0, and has no entry {parts[0]!r}")
         return []
     for length in range(len(parts) if dotted else 1, 0, -1):
-        key: str | int = ".".join(parts[:length])
-        if key not in data and parts[0].isdecimal() and length == 1 and int(key) in data:
-            key = int(key)
+        key = _key_written(data, ".".join(parts[:length]))
         if key in data and (found := _walk(data[key], parts[length:], (*at, key), dotted, create, misses)):
             return found
-    if create and parts[0] not in data and "*" not in parts:
+    if is_marker(data):
+        # Any other new key would be accepted and have no effect.
+        create = create and parts in (["lb"], ["ub"]) and "options" not in data
+    if create and _key_written(data, parts[0]) not in data and "*" not in parts:
         return [(*at, *parts)]
     misses.append(f"{where} has no {parts[0]!r}{suggest(parts[0], data)}")
     return []
+
+
+def _key_written(data: dict[Any, Any], text: str) -> Any:
+    """The key that `text` stands for. One that is no text, such as a tuple or a date, is written as it prints."""
+    if text in data:
+        return text
+    if text.isdecimal() and int(text) in data:
+        return int(text)
+    tight = text.replace(", ", ",")
+    return next((key for key in data if not isinstance(key, str) and str(key).replace(", ", ",") == tight), text)
 
 
 def with_values(data: Any, values: Mapping[Any, Any]) -> Any:
