@@ -105,7 +105,8 @@ def _gather(
     executor: Any, packed: bytes, items: dict[int, Any], record: Callable[[int, Any], None]
 ) -> dict[int, BaseException]:
     """Record the items that finish. Return, for each of the others, what the executor raised."""
-    pending, errors = {}, {}
+    pending = {}
+    errors: dict[int, BaseException] = {}
     # Unlike `futures.wait`, a callback also hears of a future that is cancelled as its executor shuts down.
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     try:
