@@ -4,21 +4,29 @@ from __future__ import annotations
 
 from ..blocks import Block, Figures, Table, Text
 from ..engine.core.paths import format_path, leaves
-from ..engine.running.result import Result
+from ..engine.running.result import TOO_WIDE, Result
 from ..engine.running.task import blamed_on_model
 from .formatting import cell, counted
 
 
 def result_blocks(result: Result) -> list[Block]:
+    warnings = [Text(warning, "bad") for warning in result.warnings]
     if result.output is None:
-        return _without_answer(result)
+        headline, *rest = _without_answer(result)
+        return [headline, *warnings, *rest]
     with blamed_on_model():
         body = list(result.model.view(result)) if result.model and result.model.view else _default_view(result)
     if result.violations:
         warning = f"This breaks {counted(len(result.violations), 'rule')}, so the figures below cannot be achieved."
-        return [Text(warning, "bad"), Table("Broken rules", ["Rule"], [[rule] for rule in result.violations]), *body]
+        broken = Table("Broken rules", ["Rule"], [[rule] for rule in result.violations])
+        return [Text(warning, "bad"), *warnings, broken, *body]
+    headlines = 1 if body and isinstance(body[0], Text) else 0
     verdict = Text(_standing(result), "note" if result.status == "optimal" else "plain")
-    return [*body[:1], verdict, *body[1:]] if body and isinstance(body[0], Text) else [verdict, *body]
+    return [*body[:headlines], *warnings, verdict, *body[headlines:]]
+
+
+def _too_wide(result: Result) -> bool:
+    return any(warning.startswith(TOO_WIDE) for warning in result.warnings)
 
 
 def _standing(result: Result) -> str:
@@ -28,7 +36,8 @@ def _standing(result: Result) -> str:
         return "Proved best."
     stopped = "Stopped early; not" if result.interrupted else "Not"
     if result.bound is None or result.objective is None:
-        return f"{stopped} proved best, and how much better is possible is not known yet. Allow more time."
+        ending = "." if _too_wide(result) else " yet. Allow more time."
+        return f"{stopped} proved best, and how much better is possible is not known{ending}"
     share = "" if result.gap is None else f" ({result.gap:.3%} of the {'savings' if result.savings else 'objective'})"
     room = f"nothing can be better by more than {cell(abs(result.bound - result.objective))}{share}"
     return (
@@ -43,6 +52,8 @@ def _without_answer(result: Result) -> list[Block]:
         return [
             Text("Unbounded: the objective improves without limit. Bound the decisions or add a constraint.", "bad")
         ]
+    if result.status == "no_solution" and _too_wide(result):
+        return [Text("No solution was found, and none was ruled out.", "bad")]
     if result.status == "no_solution":
         cause = "Stopped" if result.interrupted else "Time ran out"
         return [Text(f"No solution. {cause} before one was found and checked; allow more time.", "bad")]

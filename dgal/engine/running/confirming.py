@@ -19,6 +19,7 @@ class Decided(NamedTuple):
     best: Evaluation | None = None
     bound: float | None = None  # of the minimized objective
     interrupted: bool = False
+    warnings: tuple[str, ...] = ()
 
 
 def confirmed(traced: Traced, outcome: Outcome, settings: Settings, lenient: bool) -> Decided:

@@ -8,12 +8,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..core.errors import MissingBound, OutOfTime
-from ..core.markers import has_markers, is_marker
-from ..core.paths import leaves, replaced_each, value_at
-from ..solving.settings import Settings
+from ..core.errors import MissingBound, ModelError, OutOfTime
+from ..core.markers import has_markers, is_marker, marker_range
+from ..core.paths import format_path, leaves, replaced_each, value_at
+from ..solving.settings import Outcome, Settings
 from ..symbolic.binding import columns
 from .confirming import Decided, confirmed, disagreement
+from .result import TOO_WIDE
 from .task import Task
 from .trace import Traced
 
@@ -23,9 +24,12 @@ if TYPE_CHECKING:
 # Checking an answer takes about this share of the time that tracing took.
 _CHECKING_SHARE = 0.25
 _TRIAL_CAPS = (1e3, 1e6, 1e9)
+_MOST_NAMED = 5
 
 
-def decide(task: Task, settings: Settings, starts: Sequence[Any] = (), *, lenient: bool = False) -> Decided:
+def decide(
+    task: Task, settings: Settings, starts: Sequence[Any] = (), *, lenient: bool = False, may_cap: bool = True
+) -> Decided:
     """`starts` are earlier solutions. `lenient` accepts the violations that no decision can mend."""
     began, so_far = time.monotonic(), Decided("no_solution")
     try:
@@ -35,12 +39,10 @@ def decide(task: Task, settings: Settings, starts: Sequence[Any] = (), *, lenien
             if best.violations and not lenient:
                 return Decided("infeasible")
             return Decided("optimal", best, task.sign * (best.objective or 0.0))
-        from ..solving.driver import solve
-
         try:
             traced = Traced(task, opened, settings.deadline, lenient=lenient)
-        except MissingBound as missing:
-            if missing.decision in {path for path, _ in leaves(task.data, is_marker)}:
+        except MissingBound:
+            if not may_cap:
                 raise
             so_far = _under_trial_caps(task, opened, settings, lenient)
             if so_far.interrupted:
@@ -48,18 +50,21 @@ def decide(task: Task, settings: Settings, starts: Sequence[Any] = (), *, lenien
             if so_far.best is None:
                 raise
             value, starts = task.sign * (so_far.best.objective or 0.0), [*starts, so_far.best.solution]
-            traced = Traced(task, opened, settings.deadline, lenient=lenient, cutoff=value + 1e-3 * abs(value) + 1)
+            traced = Traced(task, opened, settings.deadline, lenient=lenient, cutoff=value + (1e-3 * abs(value) or 1))
             began = time.monotonic()
         settings = replace(settings, deadline=settings.deadline - _CHECKING_SHARE * (time.monotonic() - began))
-        outcome = solve(traced.program, settings, lambda: _structure(traced, starts))
+        outcome = _solved(traced, settings, starts)
         decided = confirmed(traced, outcome, settings, lenient)
         if outcome.status == "optimal" and decided.status != "optimal":
             # A big-M times the solver's tolerance can pass for a solution. Ask again, more strictly.
-            outcome = solve(traced.program, replace(settings, exacting=True), lambda: _structure(traced, starts))
+            outcome = _solved(traced, replace(settings, exacting=True), starts)
             again = confirmed(traced, outcome, settings, lenient)
             decided = again if again.best or not decided.best else decided
             if outcome.status == "optimal" and not decided.best:
                 raise disagreement(traced, outcome)
+        if outcome.too_wide and decided.status != "optimal":
+            advice = f"{TOO_WIDE} {_named(traced, outcome.too_wide)}: give 'lb' and 'ub' near the values that matter."
+            decided = decided._replace(warnings=(*decided.warnings, advice))
     except OutOfTime:
         return so_far
     except KeyboardInterrupt:
@@ -67,24 +72,55 @@ def decide(task: Task, settings: Settings, starts: Sequence[Any] = (), *, lenien
     return so_far if so_far.best and not decided.best and decided.status != "unbounded" else decided
 
 
-def _under_trial_caps(task: Task, opened: Any, settings: Settings, lenient: bool) -> Decided:
-    """Some solution, found by capping the decisions that the model itself opened and left without a bound.
+def _solved(traced: Traced, settings: Settings, starts: Sequence[Any]) -> Outcome:
+    from ..solving.driver import OutOfRange, solve
 
-    A user cannot bound those. They may still be bounded in every solution that is as good as this one.
-    """
-    markers = [(path, value) for path, value in leaves(opened, is_marker) if is_marker(value)]
-    given = {path for path, _ in leaves(task.data, is_marker)}
+    try:
+        return solve(traced.program, settings, lambda: _structure(traced, starts))
+    except OutOfRange as beyond:
+        raise ModelError(
+            f"the numbers that go with {_named(traced, [beyond.column])} are too large, or too far apart in size, "
+            "for a solver. Choose units that bring bounds, prices and coefficients between 1e-9 and 1e12",
+            traced.task.place,
+        ) from None
+
+
+def _named(traced: Traced, blamed: list[int]) -> str:
+    """The decisions among these columns or, failing that, the quantities that share a row with them."""
+    program, count = traced.program, len(traced.binding.lower)
+    found = set(blamed)
+    while min(found) >= count:
+        near = program.matrix[abs(program.matrix[:, sorted(found)]).sum(axis=1) > 0].indices
+        if not (more := set(near[~program.binary[near]].tolist()) - found):
+            return "the decisions"
+        found |= more
+    names = [format_path(path) for path, symbol in traced.binding.decisions() if found.intersection(columns(symbol))]
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else "")
+
+
+def _capped(marker: Any, cap: float) -> Any:
+    lower, upper = marker_range(marker)
+    return marker | {
+        "lb": lower if math.isfinite(lower) else min(upper, 0.0) - cap,
+        "ub": upper if math.isfinite(upper) else max(lower, 0.0) + cap,
+    }
+
+
+def _under_trial_caps(task: Task, opened: Any, settings: Settings, lenient: bool) -> Decided:
+    """Some solution, found by capping the decisions without a bound. They may be bounded in every one as good."""
     endless = [
-        (path, marker) for path, marker in markers if path not in given and not marker.keys() & {"ub", "options"}
+        (path, marker)
+        for path, marker in leaves(opened, is_marker)
+        if is_marker(marker) and marker["dgalType"] in ("real?", "int?") and math.inf in map(abs, marker_range(marker))
     ]
     # A bound under a cap proves nothing, so none is reported.
     loose = replace(settings, gap=0.01, report=lambda value, _: settings.report(value, -math.inf))
     found = Decided("no_solution")
     for cap in _TRIAL_CAPS:
-        capped = replaced_each(opened, [(path, marker | {"ub": cap}) for path, marker in endless])
+        capped = replaced_each(opened, [(path, _capped(marker, cap)) for path, marker in endless])
         trial = replace(task, data=capped, model=replace(task.model, decisions=None))
         halfway = time.monotonic() + settings.seconds_left / 2
-        found = decide(trial, replace(loose, deadline=halfway), lenient=lenient)
+        found = decide(trial, replace(loose, deadline=halfway), lenient=lenient, may_cap=False)
         if found.best or found.interrupted:
             break
     return Decided("feasible" if found.best else "no_solution", found.best, None, found.interrupted)

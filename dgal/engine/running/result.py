@@ -14,7 +14,8 @@ from ..core.plain import strict
 from ..core.registry import Model
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
-_KEYS = "status feasible objective bound gap baseline savings violations conflict solution output".split()
+_KEYS = "status feasible objective bound gap baseline savings violations conflict warnings solution output".split()
+TOO_WIDE = "A range is too wide for the solver to prove anything. Narrow"
 _ABSENT = object()
 
 
@@ -80,6 +81,7 @@ class Result:
     output: Any = None
     violations: list[Violation] = field(default_factory=list)
     conflict: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     optimized: bool = False
     interrupted: bool = False
     name: str = ""
@@ -119,7 +121,7 @@ class Result:
         return {key: violations if key == "violations" else strict(getattr(self, key)) for key in _KEYS}
 
     def __repr__(self) -> str:
-        names = ("status", "objective", "savings", "gap", "violations", "conflict")
+        names = ("status", "objective", "savings", "gap", "violations", "conflict", "warnings")
         shown = (f"{name}={value!r}" for name in names if (value := getattr(self, name)) not in (None, []))
         return f"Result({', '.join(shown)})"
 

@@ -48,7 +48,7 @@ def _exactly(task: Task, deadline: float, lenient: bool) -> Decided:
     if decided.best is None:
         return decided
     if decided.status == "feasible":
-        return Decided("no_solution")  # a completion that is not the best would misprice the input
+        return Decided("no_solution", warnings=decided.warnings)  # any but the best would misprice the input
     return Decided("infeasible" if decided.best.violations else "feasible", decided.best)
 
 
@@ -71,6 +71,7 @@ def result(task: Task, decided: Decided, reference: Reference) -> Result:
         output=best.output if best else None,
         violations=best.violations if best else [],
         interrupted=decided.interrupted,
+        warnings=list(decided.warnings),
         name=task.name,
         model=task.model,
         _given=task.data,

@@ -9,24 +9,36 @@ from typing import TypeVar
 import numpy as np
 
 from ..symbolic.program import Program
-from .highs import Status, solved
+from ..symbolic.scaling import scaled
+from .highs import Status, point, solved
 from .presolve import simplified
+from .settings import Outcome, Settings
+from .splitting import solve_safely
 
 Item = TypeVar("Item")
 
 
 def is_infeasible(program: Program, deadline: float) -> bool:
     """True only where that is proved."""
+    suited = scaled(program.without_objective()).program
+    return solve_safely(suited, Settings(deadline), _any_point).status == "infeasible"
+
+
+def _any_point(program: Program, settings: Settings) -> Outcome:
     smaller = simplified(program)
     if smaller is None:
-        return True
-    return bool(solved(smaller.without_objective(), deadline).getModelStatus() == Status.kInfeasible)
+        return Outcome("infeasible")
+    highs = solved(smaller, settings.deadline)
+    if highs.getModelStatus() == Status.kInfeasible:
+        return Outcome("infeasible")
+    x = point(highs)
+    return Outcome("stopped") if x is None else Outcome("optimal", [x], 0.0)
 
 
 def suspects(program: Program, deadline: float) -> list[int]:
     """The constraints in the LP relaxation's certificate of infeasibility, if it has one."""
     halfway = (time.monotonic() + deadline) / 2
-    highs = solved(program.relaxed().without_objective(), halfway, presolve="off", solver="simplex")
+    highs = solved(scaled(program).program.relaxed().without_objective(), halfway, presolve="off", solver="simplex")
     if highs.getModelStatus() != Status.kInfeasible:
         return []
     _, found, ray = highs.getDualRay()

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..symbolic.program import NOISE, Program, Vector
-from .presolve import determined, restricted, simplified
+from ..symbolic.program import Mask, Program, Vector
+from ..symbolic.scaling import out_of_range, scaled
+from .presolve import cleaned as cleaned
+from .presolve import determined, simplified
 from .settings import Outcome, Settings
+from .splitting import solve_safely
 from .watching import watched
 
 if TYPE_CHECKING:
@@ -22,13 +24,31 @@ if TYPE_CHECKING:
 _SMALL_NONZEROS = 3000
 _QUICK_NODES = 50
 _GRACE_SECONDS = 1.0
-_SMALL_COST = 0.01
+_ENDLESS = 1e20  # to a solver
+
+
+class OutOfRange(Exception):
+    """No solver can be trusted with the numbers of this column."""
+
+    def __init__(self, column: int) -> None:
+        self.column = column
 
 
 def solve(program: Program, settings: Settings, structure: Callable[[], Structure]) -> Outcome:
-    largest = float(np.abs(program.cost).max(initial=0.0))
-    if NOISE < largest < _SMALL_COST:
-        return _solve_in_units_of(largest, program, settings, structure)
+    suited, units, worth = scaled(program)
+    in_units = replace(
+        settings, reference=settings.reference / worth, report=lambda v, b: settings.report(v * worth, b * worth)
+    )
+
+    def structure_in_units() -> Structure:
+        given = structure()
+        return replace(given, suggestions=[{c: v / units[c] for c, v in each.items()} for each in given.suggestions])
+
+    outcome = solve_safely(suited, in_units, lambda part, how: _solve_as_given(part, how, structure_in_units))
+    return replace(outcome, points=[x * units for x in outcome.points], bound=outcome.bound * worth)
+
+
+def _solve_as_given(program: Program, settings: Settings, structure: Callable[[], Structure]) -> Outcome:
     smaller = simplified(program)
     if smaller is None:
         return Outcome("infeasible")
@@ -37,25 +57,27 @@ def solve(program: Program, settings: Settings, structure: Callable[[], Structur
         return Outcome("optimal", [only], smaller.value(only))
     if not (smaller.lower < smaller.upper).any():
         return Outcome("infeasible")
+    if columns := out_of_range(smaller):
+        raise OutOfRange(columns[0])
     outcome = _attempt(smaller, settings, structure)
     if outcome.status == "infeasible or unbounded":
         if not smaller.cost.any():
             return Outcome("infeasible")
-        any_point = solve(smaller.without_objective(), replace(settings, report=lambda *_: False), structure)
+        _refuse_endless_limits(smaller)
+        any_point = _solve_as_given(smaller.without_objective(), replace(settings, report=lambda *_: False), structure)
         return Outcome("unbounded") if any_point.points else replace(any_point, bound=-math.inf)
     return outcome
 
 
-def _solve_in_units_of(
-    unit: float, program: Program, settings: Settings, structure: Callable[[], Structure]
-) -> Outcome:
-    """A solver's absolute tolerances would swallow a small objective."""
-    outcome = solve(
-        replace(program, cost=program.cost / unit, offset=program.offset / unit),
-        replace(settings, reference=settings.reference / unit, report=lambda v, b: settings.report(v * unit, b * unit)),
-        structure,
-    )
-    return replace(outcome, bound=outcome.bound * unit)
+def _refuse_endless_limits(program: Program) -> None:
+    """A limit that the solver ignored may be the very one that bounds the objective."""
+
+    def ignored(*limits: Vector) -> Mask:
+        return np.asarray((np.isfinite(limits) & (np.abs(limits) >= _ENDLESS)).any(axis=0))
+
+    in_rows = program.matrix[ignored(program.row_lower, program.row_upper)].indices
+    for column in (*np.flatnonzero(ignored(program.lower, program.upper)), *in_rows):
+        raise OutOfRange(int(column))
 
 
 def _attempt(program: Program, settings: Settings, structure: Callable[[], Structure]) -> Outcome:
@@ -71,17 +93,3 @@ def _attempt(program: Program, settings: Settings, structure: Callable[[], Struc
     from .anytime import search
 
     return search(program, settings, structure, so_far)
-
-
-def cleaned(program: Program, x: Vector) -> Vector:
-    """Round the whole columns, and solve again for the others, which may have leaned on the fractions."""
-    whole = program.integral
-    x = np.clip(program.rounded(x), program.lower, program.upper)
-    free = ~whole & (program.lower < program.upper)
-    if whole.any() and free.any():
-        from .highs import point, solved
-
-        rest = point(solved(restricted(program, free, x), time.monotonic() + _GRACE_SECONDS))
-        if rest is not None:
-            x[free] = rest
-    return x

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..symbolic.program import FEASIBILITY, Mask, Program, Vector
+from ..symbolic.scaling import scaled
 
+_CLEANING_SECONDS = 1.0
 _MOST_EQUATIONS_SOLVED = 2000
 
 
@@ -90,3 +93,18 @@ def determined(program: Program) -> Vector | None:
     values, _, rank, _ = np.linalg.lstsq(equations.matrix.toarray(), equations.row_lower, rcond=1e-10)
     x[free] = np.clip(values, program.lower[free], program.upper[free])
     return x if rank == free.sum() else None
+
+
+def cleaned(program: Program, x: Vector) -> Vector:
+    """Round the whole columns, and solve again for the others, which may have leaned on the fractions."""
+    whole = program.integral
+    x = np.clip(program.rounded(x), program.lower, program.upper)
+    free = ~whole & (program.lower < program.upper)
+    if whole.any() and free.any():
+        from .highs import point, solved
+
+        reals, units, _ = scaled(restricted(program, free, x))
+        rest = point(solved(reals, time.monotonic() + _CLEANING_SECONDS))
+        if rest is not None:
+            x[free] = rest * units
+    return x

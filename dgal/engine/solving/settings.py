@@ -37,6 +37,7 @@ class Outcome:
     points: list[Vector] = field(default_factory=list)  # the preferred one first
     bound: float = -math.inf
     interrupted: bool = False
+    too_wide: list[int] = field(default_factory=list)  # columns whose range kept a proof out of reach
 
 
 def relative_gap(value: float, bound: float, reference: float) -> float | None:

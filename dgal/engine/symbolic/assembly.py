@@ -16,9 +16,9 @@ from .binding import Binding
 from .bounds import Bounds
 from .constraints import Constraint, format_name
 from .expressions import Boolean
-from .flattening import Form
+from .flattening import Form, unit
 from .linearisation import Binary, Conditional, Gated, Largest, Linearizer
-from .program import Mask, Program, Vector
+from .program import WIDEST, Mask, Program, Rows, Vector
 
 # Intervals can balloon along a chain. Past this size an LP is asked for something tighter.
 _SUSPECT_BOUND = 1e9
@@ -37,19 +37,28 @@ def assemble(
     goal = linear.minimize(objective)
     linear.finish()
 
-    lower, upper, integral = _columns(linear)
     rows = linear.rows
     if linear.conditionals:
-        bounds = Bounds(*_arrays(linear), lower.copy(), upper.copy(), integral)
+        bounds = Bounds(*_arrays(linear), *_columns(linear))
         for conditional, big_m in zip(linear.conditionals, _big_ms(linear, bounds, deadline), strict=True):
-            if conditional.counts:
-                big_m = max(big_m, 0.0)
-            rows.add(conditional.form.plus(conditional.off, -big_m), -math.inf, 0.0, conditional.owner)
+            form, off = conditional.form, conditional.off
+            if off.constant and big_m > WIDEST * max(map(abs, form.terms.values()), default=math.inf):
+                # Added to so large a number, the form's constant would lose its last digits.
+                switch = unit(linear.binary())
+                rows.add(switch.plus(off, -1.0), -math.inf if conditional.counts else 0.0, 0.0, conditional.owner)
+                conditional = conditional._replace(off=switch)
+            _state(rows, conditional, big_m)
+    lower, upper, integral = _columns(linear)
     cost = goal.matrix(len(lower)).toarray()[0]
     owners = np.array(rows.owners, dtype=np.intp)
     program = Program(cost, goal.lower[0], *_arrays(linear), lower, upper, integral, owners)
     _refuse_nonsense(program, constraints, place)
-    return program.rescaled()
+    return program
+
+
+def _state(rows: Rows, conditional: Conditional, big_m: float) -> None:
+    big_m = max(big_m, 0.0) if conditional.counts else big_m
+    rows.add(conditional.form.plus(conditional.off, -big_m), -math.inf, 0.0, conditional.owner)
 
 
 def _arrays(linear: Linearizer) -> tuple[Any, Vector, Vector]:
@@ -113,12 +122,27 @@ def _big_ms(linear: Linearizer, bounds: Bounds, deadline: float) -> list[float]:
             raise OutOfTime
         return min(most, bounds.most_by_lp(form))
 
+    unlearned = list(linear.conditionals)
+
+    def learn_from_conditionals() -> None:
+        """Those that have their M hold like any row, and may bound the others."""
+        rows, left = Rows(), []
+        for conditional in unlearned:
+            most = max(map(bounds.most, conditional.extents))
+            if most < WIDEST:
+                _state(rows, conditional, most)
+            else:
+                left.append(conditional)
+        unlearned[:] = left
+        bounds.add(rows)
+
     def big_m(conditional: Conditional) -> float:
         for attempt in range(2):
             most = max(map(most_with_lp, conditional.extents))
             if most < math.inf:
                 return most
             if not attempt:
+                learn_from_conditionals()
                 bound_derived(most_with_lp)
                 spread()
         raise _unbounded(linear, bounds, conditional)

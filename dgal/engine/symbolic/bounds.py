@@ -6,9 +6,11 @@ import math
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .flattening import Form
-from .program import FEASIBILITY, Mask, Vector
+from .program import FEASIBILITY, Mask, Program, Rows, Vector
+from .scaling import scaled
 
 _POLISHING_ROUNDS = 8
 
@@ -50,6 +52,11 @@ class Bounds:
         self.lower = lower
         self.upper = upper
 
+    def add(self, rows: Rows) -> None:
+        matrix, lower, upper = self._rows
+        matrix = sparse.csr_array(sparse.vstack([matrix, rows.matrix(matrix.shape[1])]))
+        self._rows = matrix, np.append(lower, rows.lower), np.append(upper, rows.upper)
+
     def endless(self) -> int:
         return int(np.isinf(self.lower).sum() + np.isinf(self.upper).sum())
 
@@ -80,12 +87,19 @@ class Bounds:
 
         cost = np.zeros(len(self.lower))
         cost[list(form.terms)] = [-value for value in form.terms.values()]
-        problem = {"constraints": LinearConstraint(*self._rows), "bounds": Box(self.lower, self.upper)}
-        answer = milp(cost, **problem)
+        owners = np.full(len(self._rows[1]), -1)
+        lp, _, worth = scaled(
+            Program(cost, 0.0, *self._rows, self.lower, self.upper, np.zeros_like(self._integral), owners)
+        )
+        problem = {
+            "constraints": LinearConstraint(lp.matrix, lp.row_lower, lp.row_upper),
+            "bounds": Box(lp.lower, lp.upper),
+        }
+        answer = milp(lp.cost, **problem)
         if answer.status != 0:
             # Where nothing is feasible, any bound is true.
             return 0.0 if milp(0 * cost, **problem).status == 2 else math.inf
-        most = float(-answer.fun + 1e-9 * abs(answer.fun))
+        most = worth * float(-answer.fun + 1e-9 * abs(answer.fun))
         if len(form.terms) == 1:
             ((column, value),) = form.terms.items()
             self.narrow(column, *((-math.inf, most / value) if value > 0 else (most / value, math.inf)))

@@ -23,6 +23,7 @@ from .ranges import declared_range
 INF = math.inf
 FLOOR, CAP = 1, -1  # keep a column from falling below its meaning; from rising above it
 _MOST_PAIRWISE_OPERANDS = 8
+_FINEST = 100_000  # denominator
 _OPPOSITE = {"<=": ">", ">=": "<", "<": ">=", ">": "<="}
 _STRICT = (
     "a strict inequality (<, >, != or a negated comparison) on real numbers has no best answer. "
@@ -70,7 +71,7 @@ class Linearizer(Flattener):
         self._tied: set[tuple[int, int]] = set()
         self._to_tie: list[tuple[int, int]] = []
         self._bits: dict[int, list[int]] = {}
-        self._whole_sums: dict[int, bool] = {}
+        self._denominators: dict[int, float | None] = {}
         for choice in binding.choices:
             for by in choice.thresholds[1:]:
                 self.rows.add(Form({by.index - 1: 1.0, by.index: -1.0}), -INF, 0.0)
@@ -158,6 +159,7 @@ class Linearizer(Flattener):
 
     def _require_any(self, options: list[Any], place: Place, owner: int) -> None:
         """One comparison among the options needs no column: the others switch it off."""
+        options = list({id(option): option for option in options}.values())
         direct = next((option for option in reversed(options) if type(option) is Comparison), None)
         others = self._count([option for option in options if option is not direct], place)
         if direct is None:
@@ -170,7 +172,7 @@ class Linearizer(Flattener):
     def _count(self, conditions: list[Any], place: Place) -> Form:
         if len(conditions) == 1 and type(conditions[0]) is Flag:
             return unit(conditions[0].index)
-        form = self.form(sum(conditions))
+        form = self.form(sum(conditions) if conditions else 0.0)
         self._note(form, place)
         return form
 
@@ -194,6 +196,10 @@ class Linearizer(Flattener):
         if step is not None:
             below = math.ceil(-form.constant / step - 1e-9) - 1
             return [Form(form.times(1 / step).terms, -below)]
+        if all(self._denominator(column) is not None for column in form.terms):
+            # Whole decisions under weights with no common step. The margin is made large enough for a solver to see.
+            form = form.times(1e3 / max(map(abs, form.terms.values())))
+            return [Form(form.terms, form.constant + 1e-4)]
         if node.place is not None:
             raise ModelError(_STRICT, node.place)
         # A condition such as x >= 5 on reals can be false only by some margin.
@@ -201,31 +207,44 @@ class Linearizer(Flattener):
 
     def _step(self, form: Form) -> float | None:
         """A number of which `form`, less its constant, is always a whole multiple."""
-        if not all(map(self._whole, form.terms)):
-            return None
-        for base in (1.0, min(map(abs, form.terms.values()), default=1.0)):
-            if step := _common_step([value / base for value in form.terms.values()]):
+        steps = []
+        for column, value in form.terms.items():
+            denominator = self._denominator(column)
+            if denominator is None or denominator > _FINEST:
+                return None
+            steps.append(value / denominator)
+        for base in (1.0, min(map(abs, steps), default=1.0)):
+            if step := _common_step([value / base for value in steps]):
                 return step * base
         return None
 
     def _whole(self, column: int) -> bool:
-        waiting = [column]
-        seen = {column}
+        return self._denominator(column) == 1
+
+    def _denominator(self, column: int) -> float | None:
+        """What makes the column whole when multiplied by it, perhaps INF. None where a real decision enters."""
+        known, waiting = self._denominators, [column]
         while waiting:
             at = waiting.pop()
+            if at in known:
+                continue
             if at < self.decisions:
-                if not self.binding.integral[at]:
-                    return False
+                known[at] = 1 if self.binding.integral[at] else None
                 continue
-            if self._whole_sums.get(at):
-                continue
-            for form in self._parts(self.derived[at - self.decisions]):
-                if any(value % 1 for value in (form.constant, *form.terms.values())):
-                    return False
-                waiting += form.terms.keys() - seen
-                seen.update(form.terms)
-        self._whole_sums[column] = True
-        return True
+            meaning = self.derived[at - self.decisions]
+            parts = self._parts(meaning)
+            inner = {each for part in parts for each in part.terms}
+            if missing := inner - known.keys():
+                waiting += [at, *missing]
+            elif any(known[each] is None for each in inner):
+                known[at] = None
+            else:
+                lists = [[part.constant, *(v / (known[c] or 1) for c, v in part.terms.items())] for part in parts]
+                if type(meaning) is not Product:
+                    lists = [[value for values in lists for value in values]]
+                fine = any(known[each] == INF for each in inner)
+                known[at] = INF if fine else math.prod(map(_common_denominator, lists))
+        return known[column]
 
     def _parts(self, meaning: Any) -> list[Form]:
         if type(meaning) is Product:
@@ -261,7 +280,7 @@ class Linearizer(Flattener):
             if column != own:
                 self._need(column, value)
 
-    def _binary(self) -> int:
+    def binary(self) -> int:
         column = self.add_column(Binary())
         self.used[column] = self.derived[-1]
         return column
@@ -318,7 +337,7 @@ class Linearizer(Flattener):
         if (lower, upper) == (0, 1):
             return [column]
         if column not in self._bits:
-            self._bits[column] = [self._binary() for _ in range(int(upper - lower).bit_length())]
+            self._bits[column] = [self.binary() for _ in range(int(upper - lower).bit_length())]
             spelled = Form({bit: 2.0**power for power, bit in enumerate(self._bits[column])}, lower)
             self.rows.add(spelled.plus(unit(column), -1.0), 0.0, 0.0)
             self._need(column, 1.0)
@@ -356,7 +375,7 @@ class Linearizer(Flattener):
             for excess in excesses:
                 self._add(excess.times(-1.0), own=column)
             return
-        picks = [self._binary() for _ in excesses]
+        picks = [self.binary() for _ in excesses]
         self.rows.add(Form(dict.fromkeys(picks, 1.0)), 1.0, 1.0)
         for operand, excess, pick in zip(meaning.operands, excesses, picks, strict=True):
             extents = [excess]
@@ -371,7 +390,7 @@ class Linearizer(Flattener):
         elif node.sense != "==":
             cases = [(self._at_most_zero(node, _OPPOSITE[node.sense])[0], unit(column))]
         else:
-            below = self._binary()
+            below = self.binary()
             self.rows.add(Form({below: 1.0, column: 1.0}), -INF, 1.0)
             cases = [
                 (self._at_most_zero(node, "<")[0], Form({below: -1.0}, 1.0)),
@@ -381,11 +400,21 @@ class Linearizer(Flattener):
             self._condition(Conditional(form, off, [form], place))
 
 
-def _common_step(values: list[float]) -> float | None:
+def _common_denominator(values: list[float]) -> float:
     denominator = 1
     for value in values:
-        fraction = Fraction(value).limit_denominator(10_000)
-        denominator = math.lcm(denominator, fraction.denominator)
-        if abs(fraction - value) > 1e-12 * abs(value) or denominator > 100_000:
-            return None
+        if not math.isfinite(value):
+            return INF
+        if value % 1:
+            fraction = Fraction(value).limit_denominator(10_000)
+            denominator = math.lcm(denominator, fraction.denominator)
+            if abs(fraction - value) > 1e-12 * abs(value) or denominator > _FINEST:
+                return INF
+    return denominator
+
+
+def _common_step(values: list[float]) -> float | None:
+    denominator = _common_denominator(values)
+    if denominator == INF:
+        return None
     return (math.gcd(*(round(value * denominator) for value in values)) or 1) / denominator

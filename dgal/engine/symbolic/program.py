@@ -18,8 +18,7 @@ Indices = NDArray[np.intp]
 
 FEASIBILITY = 1e-6
 NOISE = 1e-13  # a coefficient below this is what rounding left behind
-_SMALL_COEFFICIENT = 1e-7
-_LARGEST_RESCALED = 1e5
+WIDEST = 1e5  # the most that a big-M may exceed the rest of its row by, for a solver's proof to count
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,10 @@ class Program:
     upper: Vector
     integral: Mask
     owners: Indices  # for each row the constraint that it states, or -1
+
+    @property
+    def binary(self) -> Mask:
+        return self.integral & (self.lower >= 0) & (self.upper <= 1)
 
     def value(self, x: Vector) -> float:
         return float(self.cost @ x + self.offset)
@@ -56,22 +59,6 @@ class Program:
             row_upper=self.row_upper[kept],
             owners=self.owners[kept],
         )
-
-    def rescaled(self) -> Program:
-        """With rows scaled up where a solver would drop a small coefficient that matters, as on a count of bytes."""
-        matrix, sizes = self.matrix, np.abs(self.matrix.data)
-        at = np.flatnonzero((sizes < _SMALL_COEFFICIENT) & (sizes > NOISE))
-        reach = np.maximum(np.abs(self.lower), np.abs(self.upper))[matrix.indices[at]]
-        at = at[sizes[at] * reach > FEASIBILITY]
-        if not len(at):
-            return self
-        factors = np.ones(matrix.shape[0])
-        np.maximum.at(factors, np.searchsorted(matrix.indptr, at, side="right") - 1, 1 / sizes[at])
-        largest = np.maximum(abs(matrix).max(axis=1).toarray().ravel(), NOISE)
-        factors = 2 ** np.round(np.log2(np.maximum(np.minimum(factors, _LARGEST_RESCALED / largest), 1)))
-        scaled = sparse.csr_array(sparse.diags_array(factors) @ matrix)
-        scaled.sort_indices()
-        return replace(self, matrix=scaled, row_lower=factors * self.row_lower, row_upper=factors * self.row_upper)
 
     def relaxed(self) -> Program:
         return replace(self, integral=np.zeros_like(self.integral))

@@ -1,0 +1,146 @@
+"""Solve a Program with wide big-M rows, believing no verdict of a solver that has seen one.
+
+A solution under small Ms bounds the objective, and that narrows the true Ms. Rows that stay wide are left out, and
+where an answer breaks one, the program is split on its switch, which then is a constant.
+"""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..symbolic.program import WIDEST, Program, Vector
+from .highs import point, solved
+from .presolve import cleaned
+from .settings import Outcome, Settings, relative_gap
+from .switches import Switches
+
+Solve = Callable[[Program, Settings], Outcome]
+# Counts, not seconds, so that a run is repeatable.
+_MOST_PARTS = 400
+_MOST_NONZEROS_IN_ALL_PARTS = 100_000
+
+
+def solve_safely(program: Program, settings: Settings, solve: Solve) -> Outcome:
+    switches, unit = Switches(program), 1.0
+    if len(switches.rows) and not settings.exacting:
+        unit = _smallest_quantity(switches, settings.deadline)
+        switches = Switches(program, unit)
+    if not len(switches.rows):
+        return solve(program, settings)
+    return _Splitting(switches, unit, settings, solve).run()
+
+
+def _smallest_quantity(switches: Switches, deadline: float) -> float:
+    """An M of a billion is not wide where everything is counted in millions."""
+    program = switches.program
+    x = point(solved(switches.loosened().relaxed(), deadline))
+    if x is None:
+        return 1.0
+    # A value that only the width itself holds back says nothing of what matters.
+    sizes = np.abs(x)[~program.binary & (np.abs(x) > 1e-6)]
+    limits = np.abs(np.concatenate([program.row_lower, program.row_upper]))
+    sizes = np.concatenate([sizes, limits[(limits > 1) & (limits < sizes.min(initial=math.inf))]])
+    return max(float(sizes.min()), 1.0) if len(sizes) and sizes.min() < math.inf else 1.0
+
+
+class _Splitting:
+    def __init__(self, switches: Switches, unit: float, settings: Settings, solve: Solve) -> None:
+        self._switches, self._unit, self._settings, self._solve = switches, unit, settings, solve
+        self._program = switches.program
+        self._points: list[Vector] = []
+        self._value = math.inf
+        self._interrupted = False
+
+    def run(self) -> Outcome:
+        try:
+            self._find_a_solution()
+            return self._split()
+        except KeyboardInterrupt:
+            return Outcome("stopped", self._points, interrupted=True)
+
+    def _halfway(self) -> float:
+        return time.monotonic() + self._settings.seconds_left / 2
+
+    def _ask(self, program: Program, deadline: float, *, real: bool, whole: bool = False) -> Outcome:
+        """Progress shows the values only of `real` solutions, and the bound only of the `whole` program."""
+
+        def report(value: float, bound: float) -> bool:
+            best = min(value, self._value) if real else self._value
+            return self._settings.report(best, min(bound, best) if whole else -math.inf)
+
+        outcome = self._solve(program, replace(self._settings, deadline=deadline, report=report))
+        self._interrupted |= outcome.interrupted
+        for x in outcome.points:
+            self._offer(x)
+        return outcome
+
+    def _offer(self, x: Vector) -> None:
+        x = cleaned(self._program, x)
+        if self._program.value(x) < self._value and not self._program.broken_rows(x).any():
+            self._points, self._value = [x, *self._points[:2]], self._program.value(x)
+
+    def _find_a_solution(self) -> None:
+        for cap in (WIDEST / 100, WIDEST, WIDEST * 1000):
+            if not self._points and not self._interrupted:
+                self._ask(self._switches.capped(cap * self._switches.rest), self._halfway(), real=True)
+
+    def _settled(self, bound: float) -> bool:
+        if not self._points or bound == -math.inf:
+            return False
+        gap = relative_gap(self._value, bound, self._settings.reference)
+        return gap is not None and gap <= self._settings.gap
+
+    def _split(self) -> Outcome:
+        cutoff = self._value + 1e-6 * (1 + abs(self._value))
+        root = self._program if self._interrupted else self._switches.narrowed(cutoff, self._halfway())
+        order = itertools.count(0, -1)  # among equals, the newest first
+        waiting = [(-math.inf, next(order), root)]
+        closed = math.inf  # the least bound of the parts that are done with
+        for _ in range(min(_MOST_PARTS, 1 + _MOST_NONZEROS_IN_ALL_PARTS // (1 + root.matrix.nnz))):
+            if not waiting or self._settled(waiting[0][0]) or self._interrupted or not self._settings.seconds_left:
+                break
+            bound, _, part = heapq.heappop(waiting)
+            switches = Switches(part, self._unit)
+            outcome = self._ask(
+                switches.loosened(), self._settings.deadline, real=not len(switches.rows), whole=part is root
+            )
+            if outcome.status == "infeasible":
+                continue
+            bound = max(bound, outcome.bound)
+            parts = [] if self._settled(bound) or outcome.status == "stopped" else list(_parts(switches, outcome))
+            if not parts and outcome.status == "unbounded":
+                return outcome
+            if not parts:
+                closed = min(closed, bound)
+            for each in parts:
+                heapq.heappush(waiting, (bound, next(order), each))
+        bound = min([closed, *(each[0] for each in waiting)])
+        if bound == math.inf and not self._points:
+            return Outcome("infeasible")
+        bound = min(bound, self._value)
+        if self._settled(bound):
+            return Outcome("optimal", self._points, bound)
+        wide = Switches(root, self._unit)
+        blamed = [] if self._interrupted else np.setdiff1d(root.matrix[wide.rows].indices, wide.columns).tolist()
+        return Outcome("stopped", self._points, bound, self._interrupted, too_wide=blamed)
+
+
+def _parts(switches: Switches, outcome: Outcome) -> Iterator[Program]:
+    """Split on an open switch, of a row that the answer breaks if there is one."""
+    program = switches.program
+    x = program.rounded(outcome.points[0]) if outcome.points else np.clip(0.0, program.lower, program.upper)
+    columns = np.concatenate([switches.of(np.flatnonzero(program.broken_rows(x))), switches.columns])
+    for column in columns[program.lower[columns] < program.upper[columns]][:1]:
+        at = x[column]
+        for least, most in ((program.lower[column], at - 1), (at, at), (at + 1, program.upper[column])):
+            if least <= most:
+                lower, upper = program.lower.copy(), program.upper.copy()
+                lower[column], upper[column] = least, most
+                yield replace(program, lower=lower, upper=upper)
