@@ -17,8 +17,8 @@ from .engine.running.deciding import decide
 from .engine.running.task import Task
 from .engine.solving.settings import Settings, checked_solver
 from .engine.symbolic.logic import all_, flat
-from .engine.symbolic.measured import Truth
 from .engine.symbolic.symbol import Symbol
+from .engine.symbolic.truth import Truth
 
 __all__ = ["all", "debug", "max", "merge", "min", "optimize", "startDebug"]
 
@@ -82,7 +82,7 @@ def optimize(
 
     stated.__wrapped__ = model  # type: ignore[attr-defined]  # so that errors point at the user's model
     sign = 1.0 if minMax == "min" else -1.0
-    task = Task(Model(name="dgalPy model", function=stated), _bare(input), goal="objective", sign=sign, stand_ins=False)
+    task = Task(Model(name="dgalPy model", function=stated), _bare(input), goal="objective", sign=sign, finite=False)
     settings = Settings(deadline=math.inf, gap=1e-9, solver=_solver(options.get("solver")))
     decided = decide(task, settings)
     if decided.interrupted:

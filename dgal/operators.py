@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from .engine.core.registry import Objective
-from .engine.running.agreement import check_agreement
 from .engine.running.optimize import optimize_task
 from .engine.running.result import Progress
+from .engine.running.sampling import check_agreement
 from .engine.running.simulate import simulate_task
 from .engine.running.task import no_garbage_collection
 from .engine.running.trace import Trace, Traced

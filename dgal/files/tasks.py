@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import Any
 
 from ..engine.core.errors import InputError, Problem
-from ..engine.core.identity import refuse_identity_tests
 from ..engine.core.markers import is_marker
 from ..engine.core.registry import Objective, registry
 from ..engine.running.task import Task
@@ -50,7 +49,6 @@ def prepare(
         raise InputError("constraints= takes a function of the output, such as lambda out: out['cost'] <= 100")
     if is_marker(input):
         raise InputError(f"the input must hold its decisions, as in {{'x': {input}}}, not be one")
-    refuse_identity_tests(entry.function)
     declared = entry.minimize, entry.maximize
     asked = declared if minimize is None and maximize is None else (minimize, maximize)
     goal, sign = (asked[0], 1.0) if asked[1] is None else (asked[1], -1.0)

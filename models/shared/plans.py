@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from types import NoneType
 from typing import Any
 
 import dgal
@@ -17,7 +18,8 @@ def is_open(value: Json) -> bool:
 
 def planned_by(planned: Any, slot: int) -> Any:
     """Whether a feature is planned for `slot` or an earlier one."""
-    return planned is not None and planned <= slot
+    # dgal spends extra runs on checking each decision that meets `is None`.
+    return not isinstance(planned, NoneType) and planned <= slot
 
 
 def any_slot(slots: int) -> Json:

@@ -16,7 +16,7 @@ Place = tuple[str, int]
 
 _DGAL = os.path.dirname(os.path.dirname(os.path.dirname(__file__))) + os.sep
 _MODELS = os.path.join(_DGAL, "models") + os.sep
-_LIBRARIES = (os.sep + "numpy" + os.sep, os.sep + "scipy" + os.sep)
+_LIBRARIES = [os.sep + name + os.sep for name in ("numpy", "scipy", "pandas")]
 _STANDARD = sysconfig.get_path("stdlib")
 _MOST_PROBLEMS_SHOWN = 50
 

@@ -6,6 +6,7 @@ import json
 import math
 import numbers
 from collections.abc import Iterable
+from decimal import Decimal
 from typing import Any
 
 from .errors import Problem, suggest
@@ -14,6 +15,7 @@ from .paths import leaves
 Marker = dict[str, Any]
 
 _KINDS = ("int?", "real?", "bool?", "choice?", "subset?")
+_NUMBERS = (float, int, numbers.Real, Decimal)
 
 
 def integer(lb: float | None = None, ub: float | None = None) -> Marker:
@@ -33,21 +35,31 @@ def boolean() -> Marker:
 
 def choice(options: Iterable[Any]) -> Marker:
     """One of `options`, to be decided. List them in their natural order: search tries neighbours first."""
-    return {"dgalType": "choice?", "options": list(options)}
+    return {"dgalType": "choice?", "options": _listed(options)}
 
 
 def subset(options: Iterable[Any]) -> Marker:
     """A list of any of `options`, to be decided. Read it with `dgal.members`."""
-    return {"dgalType": "subset?", "options": list(options)}
+    return {"dgalType": "subset?", "options": _listed(options)}
 
 
 def _bounded(kind: str, lb: float | None, ub: float | None) -> Marker:
     marker: Marker = {"dgalType": kind}
     if lb is not None and lb != -math.inf:
-        marker["lb"] = lb
+        marker["lb"] = _json_number(lb)
     if ub is not None and ub != math.inf:
-        marker["ub"] = ub
+        marker["ub"] = _json_number(ub)
     return marker
+
+
+def _listed(options: Iterable[Any]) -> list[Any]:
+    return [option.item() if getattr(option, "shape", None) == () else option for option in options]
+
+
+def _json_number(bound: Any) -> Any:
+    if type(bound) in (int, float, bool) or not isinstance(bound, _NUMBERS):
+        return bound
+    return int(bound) if isinstance(bound, numbers.Integral) else float(bound)
 
 
 def is_marker(value: object) -> bool:
@@ -63,8 +75,8 @@ def has_markers(data: Any) -> bool:
 def marker_range(marker: Marker) -> tuple[float, float]:
     """The bounds of a numeric marker, rounded inward for whole numbers."""
     kind, lb, ub = marker["dgalType"], marker.get("lb"), marker.get("ub")
-    lower = -math.inf if lb is None else lb + 0.0
-    upper = math.inf if ub is None else ub + 0.0
+    lower = -math.inf if lb is None else float(lb) + 0.0
+    upper = math.inf if ub is None else float(ub) + 0.0
     if kind == "real?":
         return lower, upper
     if kind == "bool?":
@@ -106,9 +118,7 @@ def marker_fault(marker: Marker) -> str | None:
             return f"a decision's bounds are called 'lb' and 'ub', not {key!r}"
     for key, endless in (("lb", math.inf), ("ub", -math.inf)):
         bound = marker.get(key)
-        if bound is not None and (
-            not isinstance(bound, (float, int, numbers.Real)) or bound != bound or bound == endless
-        ):
+        if bound is not None and (not isinstance(bound, _NUMBERS) or bound != bound or bound == endless):
             return f"{key!r} must be a finite number, not {bound!r}"
     lower, upper = marker_range(marker)
     if lower > upper:

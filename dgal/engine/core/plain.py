@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 
 def plain(value: Any) -> Any:
     """A copy in dicts, lists and Python's own numbers. A type of the engine's says what it is by `as_plain`."""
     kind = type(value)
-    if kind is str or value is None:
+    if kind is float:
+        return value + 0.0  # no negative zero
+    if kind is str or kind is int or kind is bool or value is None:
         return value
     if isinstance(value, dict):
-        return {_key(key): plain(item) for key, item in value.items()}
+        return {key if type(key) is str else _key(key): plain(item) for key, item in value.items()}
     if hasattr(kind, "as_plain"):
         return value.as_plain()
     if isinstance(value, list | tuple | Iterator | type({}.values())):
@@ -33,7 +37,7 @@ def strict(value: Any) -> Any:
         return {key if isinstance(key, str) else str(key): strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [strict(item) for item in value]
-    if isinstance(value, float):
+    if isinstance(value, float | Decimal | Fraction):
         return float(value) if math.isfinite(value) else None
     if hasattr(value, "tolist"):
         return strict(value.tolist())

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from .errors import InputError, ModelError, Problem, suggest
-from .identity import refuse_identity_tests
 from .paths import Path
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -132,7 +131,6 @@ def model(name: str, *, replace: bool = False, **declared: Any) -> Callable[[Fun
         raise ModelError(f"dgal.model takes no {key!r}{suggest(key, Model.__dataclass_fields__)}")
 
     def register(function: Function) -> Function:
-        refuse_identity_tests(function)
         registry.add(Model(name=name, function=function, **declared), replace=replace)
         return function
 

@@ -5,13 +5,17 @@ from __future__ import annotations
 import functools
 import math
 import time
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.errors import DgalError, ModelError, SolverError
 from ..solving.settings import Outcome, Settings, relative_gap
+from .reconciling import reconciled, refuse_untraced_none
 from .result import Status
 from .task import Evaluation, Task
 from .trace import Traced
+
+if TYPE_CHECKING:
+    from ..symbolic.program import Vector
 
 
 class Decided(NamedTuple):
@@ -25,13 +29,15 @@ class Decided(NamedTuple):
 def confirmed(traced: Traced, outcome: Outcome, settings: Settings, lenient: bool) -> Decided:
     from ..solving.driver import cleaned
 
+    if traced.asked_if_none:
+        anywhere = traced.program.upper.clip(max=0).clip(min=traced.program.lower)
+        refuse_untraced_none(traced, traced.program.rounded((outcome.points or [anywhere])[0]).tolist())
     if outcome.status == "infeasible" or outcome.status == "unbounded":
         return Decided(outcome.status)
     task = traced.task
     bound = outcome.bound if math.isfinite(outcome.bound) else None
     for point in (cleaned(traced.program, x) for x in outcome.points):
-        solution = traced.binding.filled(point.tolist())
-        best = _tidied(task, solution, traced.program.value(point), settings.deadline, lenient)
+        best = _checked(traced, point, settings.deadline, lenient)
         if best.violations and (not lenient or traced.program.broken_rows(point).any()):
             continue
         value = task.sign * (best.objective or 0.0)
@@ -42,6 +48,22 @@ def confirmed(traced: Traced, outcome: Outcome, settings: Settings, lenient: boo
         proved = outcome.status == "optimal" and gap is not None and gap <= settings.gap + 1e-9
         return Decided("optimal" if proved else "feasible", best, bound, outcome.interrupted)
     return Decided("no_solution", None, bound, outcome.interrupted)
+
+
+def _checked(traced: Traced, point: Vector, deadline: float, lenient: bool) -> Evaluation:
+    """The model's run at `point`. Any doubt that it agrees with the trace is settled."""
+    task, program = traced.task, traced.program
+    expected = program.value(point)
+    try:
+        best = _tidied(task, traced.binding.filled(point.tolist()), expected, deadline, lenient)
+    except ModelError:
+        return reconciled(traced, point.tolist())
+    rounding = 1e-9 * (abs(program.cost) @ abs(point) + abs(program.offset))
+    if abs(task.sign * (best.objective or 0.0) - expected) <= rounding and (lenient or not best.violations):
+        return best
+    agreed = reconciled(traced, point.tolist())
+    as_good = task.sign * ((best.objective or 0.0) - (agreed.objective or 0.0)) <= 0
+    return best if task.model.tidy and as_good and best.violations == agreed.violations else agreed
 
 
 def _tidied(task: Task, solution: Any, value: float, deadline: float, lenient: bool) -> Evaluation:
@@ -79,7 +101,7 @@ def disagreement(traced: Traced, outcome: Outcome) -> DgalError:
         return SolverError("the solver reported an optimum without values. Try another solver")
     broken = traced.task.evaluate(traced.binding.filled(outcome.points[0].tolist())).violations
     return ModelError(
-        f"the solver's answer breaks {', '.join(broken[:3])} when the model runs on it. Either the model "
-        "treats symbols and numbers differently (is, isinstance, randomness), or its bounds are far too wide",
+        f"the solver's answer breaks {', '.join(broken[:3])} when the model runs on it, since its numbers lie too far "
+        "apart for the solver's precision. Narrow the widest bounds, or change units",
         traced.task.place,
     )

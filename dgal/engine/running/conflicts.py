@@ -18,10 +18,10 @@ def find_conflict(task: Task, deadline: float) -> list[str]:
 
     pins = list(task.ask(task.model.pins)) if task.model.pins else []
     reopened = replaced_each(task.data, [(path, marker) for _, path, marker in pins])
-    binding = Binding(task.on(reopened).ask(task.model.decisions), stand_ins=task.stand_ins)
+    binding = Binding(task.on(reopened).ask(task.model.decisions), finite=task.finite)
     pinned = {label: value_at(binding.data, path) == value_at(task.data, path) for label, path, _ in pins}
     constraints = collect({"constraints": pinned}, task.place) + task.run(binding).constraints
-    if settled := [name for name, constraint in constraints if isinstance(constraint, float)]:
+    if settled := [name for name, constraint in constraints if isinstance(constraint, int)]:
         return [format_name(name) for name in settled[:_MOST_NAMED]]
 
     def conflicting(subset: list[Constraint]) -> bool:

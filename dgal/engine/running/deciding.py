@@ -14,6 +14,7 @@ from ..core.paths import format_path, leaves, replaced_each, value_at
 from ..solving.settings import Outcome, Settings
 from ..symbolic.binding import columns
 from .confirming import Decided, confirmed, disagreement
+from .reconciling import Retrace
 from .result import TOO_WIDE
 from .task import Task
 from .trace import Traced
@@ -65,6 +66,8 @@ def decide(
         if outcome.too_wide and decided.status != "optimal":
             advice = f"{TOO_WIDE} {_named(traced, outcome.too_wide)}: give 'lb' and 'ub' near the values that matter."
             decided = decided._replace(warnings=(*decided.warnings, advice))
+    except Retrace as retrace:
+        return decide(retrace.task, settings, starts, lenient=lenient, may_cap=may_cap)
     except OutOfTime:
         return so_far
     except KeyboardInterrupt:

@@ -11,7 +11,7 @@ from ..solving.settings import Settings
 from ..symbolic.constraints import collect, name_with_path
 from ..symbolic.expressions import Comparison
 from ..symbolic.logic import maximum
-from ..symbolic.measured import Truth
+from ..symbolic.truth import Truth
 from .confirming import Decided
 from .deciding import decide
 from .task import Task
@@ -31,7 +31,7 @@ def least_broken(task: Task, settings: Settings) -> Decided:
                 total += excess
         return {"objective": task.objective(output) if task.goal else 0, "excess": total, "constraints": kept}
 
-    loose = replace(task, model=replace(task.model, function=excused), goal="objective", extra=None)
+    loose = replace(task, model=replace(task.model, function=excused), goal="objective", extra=None, sized=True)
     try:
         least = decide(replace(loose, goal="excess", sign=1.0), settings, lenient=True)
         if least.best is None or least.status != "optimal":

@@ -71,7 +71,7 @@ def result(task: Task, decided: Decided, reference: Reference) -> Result:
         output=best.output if best else None,
         violations=best.violations if best else [],
         interrupted=decided.interrupted,
-        warnings=list(decided.warnings),
+        warnings=[*(best.warnings if best else ()), *decided.warnings],
         name=task.name,
         model=task.model,
         _given=task.data,

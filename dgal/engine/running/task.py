@@ -7,23 +7,35 @@ import gc
 import inspect
 import math
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..core.errors import DgalError, InputError, ModelError, Place, caller, in_model
 from ..core.lookup import single
-from ..core.markers import is_marker
 from ..core.plain import plain
 from ..core.registry import Model, Objective
 from ..core.validation import check_input
+from ..symbolic.additions import Watch
 from ..symbolic.binding import Binding
-from ..symbolic.constraints import Constraint, collect, format_name, refuse_misspelt_constraints, verdicts
-from ..symbolic.expressions import Expression, Undefined
-from ..symbolic.measured import measured
-from ..symbolic.symbol import dividing_by_zero
+from ..symbolic.constraints import (
+    Constraint,
+    Name,
+    collect,
+    forgive,
+    forgiving,
+    format_name,
+    refuse_misspelt_constraints,
+    verdicts,
+)
+from ..symbolic.expressions import Expression, Nearly
+from ..symbolic.symbol import Symbol
+from ..symbolic.truth import TRUE
 from .result import Violation
+from .rewriting import Rewriter
+
+_ORDERED_NONE = "{}:{} compares None with a number. That counts as false here, but plain Python refuses it."
 
 
 @dataclass
@@ -34,6 +46,7 @@ class Evaluation:
     raw_output: Any
     objective: float | None
     violations: list[Violation]
+    warnings: list[str] = field(default_factory=list)
 
     @functools.cached_property
     def output(self) -> Any:
@@ -51,6 +64,7 @@ class Run(NamedTuple):
     output: Any
     objective: Any
     constraints: list[Constraint]
+    seen: Watch
 
 
 @dataclass(frozen=True)
@@ -62,7 +76,10 @@ class Task:
     sign: float = 1.0  # times the objective gives what is minimized
     extra: Callable[[Any], Any] | None = None
     own_goal: bool = True  # the goal is the one that the model declares
-    stand_ins: bool = True  # False hands the model its parameters as they are, as dgalPy does
+    finite: bool = True  # False lets NaN and infinity into the input, as dgalPy does
+    sized: bool = False  # the model reads by how much its own constraints miss
+    retouches: Sequence[Callable[[Run], None]] = ()  # applied to each run on symbols
+    rewriter: Rewriter = field(default_factory=Rewriter)
 
     @property
     def place(self) -> Place:
@@ -92,29 +109,46 @@ class Task:
         with blamed_on_model():
             return self.data if hook is None else hook(self.data, *arguments)
 
-    def run(self, binding: Binding) -> Run:
+    def bind(self, data: Any) -> Binding:
+        return Binding(data, finite=self.finite)
+
+    def run(self, binding: Binding, sized: bool = False) -> Run:
+        """With no decision open this is a plain call, unless it is `sized`."""
+        watch = Watch("all" if sized or self.sized else "forgiven" if binding.symbols else "none")
         with blamed_on_model():
             try:
-                return self._run(binding.data)
-            except ZeroDivisionError as error:
+                return self._run(binding, watch)
+            except (ZeroDivisionError, TypeError) as error:
                 # A ratio that is only shown, such as cost per unit at no units, must not cost the whole answer.
-                with dividing_by_zero(Undefined), suppress(Exception):
-                    run = self._run(Binding(binding.source, stand_ins=self.stand_ins).data)
+                # Nor must a choice of None, which the trace could compare.
+                with suppress(Exception):
+                    lenient = Watch(watch.sizing, zero_divides=True, none_orders=not binding.symbols)
+                    run = self._run(self.bind(binding.source), lenient)
                     used = [run.objective, *(constraint for _, constraint in run.constraints)]
-                    if binding.symbols or not any(isinstance(each, Expression) for each in used):
+                    if binding.symbols or not any(isinstance(each, Symbol) for each in used):
                         return run
                 raise error
 
-    def _run(self, data: Any) -> Run:
-        output = self.model.function(data)
-        constraints = collect(output, self.place)
-        if self.extra is None:
-            refuse_misspelt_constraints(output, self.place)
-        else:
-            added = self.extra(output)
-            named = added if isinstance(added, dict) else {"added constraint": added}
-            constraints += collect({"constraints": named}, self.place)
-        return Run(output, self.objective(output), constraints)
+    def _run(self, binding: Binding, watch: Watch) -> Run:
+        nearly_before = Nearly.made
+        with self.rewriter.watching((self.model.function, self.goal, self.extra), watch):
+            output = self.model.function(binding.data)
+            constraints = collect(output, self.place)
+            if self.extra is None:
+                refuse_misspelt_constraints(output, self.place)
+            else:
+                added = self.extra(output)
+                named = added if isinstance(added, dict) else {"added constraint": added}
+                constraints += collect({"constraints": named}, self.place, added=True)
+            objective = self.objective(output)
+        if not binding.symbols:
+            return Run(output, objective, constraints, watch)
+        if Nearly.made != nearly_before:
+            constraints = [(name, kept) for name, each in constraints if (kept := forgiving(each)) is not TRUE]
+        run = Run(output, objective, constraints, watch)
+        for retouch in self.retouches:
+            retouch(run)
+        return run
 
     def objective(self, output: Any) -> Any:
         if self.goal is None:
@@ -128,30 +162,32 @@ class Task:
             raise ModelError(f"the objective is {value}. Check the model's divisions and constants", self.place)
         return float(value) + 0.0
 
-    def _measured(self, solution: Any) -> Any:
-        """`solution` with stand-ins for the decided values alone."""
-
-        def walk(given: Any, value: Any) -> Any:
-            if is_marker(given):
-                return measured(value)
-            if isinstance(given, dict):
-                return {key: walk(given[key], item) for key, item in value.items()}
-            return type(given)(map(walk, given, value)) if type(given) in (list, tuple) else value
-
-        return walk(self.data, solution)
-
-    def evaluate(self, solution: Any) -> Evaluation:
-        """Run the model on numbers."""
+    def evaluate(self, solution: Any, holding: Collection[Name] = ()) -> Evaluation:
+        """Call the model on numbers. `holding` names constraints that are known to miss only by rounding."""
         with no_garbage_collection():
-            binding = Binding(solution if self.stand_ins else self._measured(solution), stand_ins=self.stand_ins)
+            binding = self.bind(solution)
             if binding.symbols:
                 path = next(binding.decisions())[0]
                 raise InputError("is a decision still to be made. Give it a value, or call optimize", path)
-            output, objective, broken = self.run(binding)
-            violations = [
-                Violation(format_name(name), None if math.isnan(known.miss) else known.miss) for name, known in broken
-            ]
-            return Evaluation(solution, output, objective, violations)
+            output, objective, broken, seen = self.run(binding)
+            misses = self._misses(solution, objective, broken) if broken and not self.sized else dict(broken)
+        violations = []
+        for name, _ in broken:
+            miss = misses[name].miss if name in misses else 0.0
+            if not miss or (math.isnan(miss) and name in holding):
+                forgive(output, name)
+            else:
+                violations.append(Violation(format_name(name), None if math.isnan(miss) else miss))
+        warnings = [_ORDERED_NONE.format(*seen.ordered_none)] if seen.ordered_none else []
+        return Evaluation(solution, output, objective, violations, warnings)
+
+    def _misses(self, solution: Any, objective: float | None, broken: list[Constraint]) -> dict[Name, Any]:
+        """Those of `broken` that are not forgiven, with sizes. A second run tells, if it goes as the first did."""
+        with suppress(DgalError):
+            again = self.run(self.bind(solution), sized=True)
+            if again.objective == objective and dict(again.constraints).keys() <= dict(broken).keys():
+                return dict(again.constraints)
+        return dict(broken)
 
 
 @contextmanager

@@ -22,10 +22,11 @@ class Traced:
 
         self.task = task
         with no_garbage_collection():
-            self.binding = Binding(opened, stand_ins=task.stand_ins)
-            objective, constraints = task.run(self.binding)[1:]
+            self.binding = Binding(opened, finite=task.finite)
+            objective, constraints, seen = task.run(self.binding)[1:]
+            self.asked_if_none = seen.asked_if_none
             if lenient:
-                constraints = [each for each in constraints if not isinstance(each[1], float)]
+                constraints = [each for each in constraints if not isinstance(each[1], int)]
             objective = 0.0 if objective is None else task.sign * objective
             if cutoff is not None and not isinstance(objective, float):
                 constraints.append((None, objective <= cutoff))

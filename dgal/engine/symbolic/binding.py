@@ -1,10 +1,11 @@
-"""Between JSON and what a model sees: markers become symbols, numbers become stand-ins, and back."""
+"""Between JSON and what a model sees: markers become symbols, and back. All else is copied as it is."""
 
 from __future__ import annotations
 
-import functools
+import copy
 import math
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..core.errors import InputError
@@ -12,14 +13,13 @@ from ..core.markers import Marker, choice, is_marker, malformed, marker_fault, m
 from ..core.paths import Path, leaves
 from .expressions import Boolean, Flag, Variable
 from .logic import value_range
-from .measured import Real, measured
 from .selections import Choice, Subset
 from .symbol import Symbol
 
 _Range = tuple[float, float, str]  # a numeric marker's bounds and kind
 _NUMERIC = ("real?", "int?", "bool?")
 _MANY = 16
-_measured_whole = functools.lru_cache(maxsize=4096)(measured)
+_SCALARS = frozenset({str, int, float, bool, type(None)})
 
 
 class _Malformed(Exception):
@@ -35,14 +35,14 @@ def _checked_range(marker: Marker) -> _Range:
 class Binding:
     """A private copy of an input, as `data`, and the columns of its decisions. The input is left alone."""
 
-    def __init__(self, source: Any, *, stand_ins: bool = True) -> None:
+    def __init__(self, source: Any, *, finite: bool = True) -> None:
         self.source = source
         self.symbols: list[Any] = []
         self.choices: list[Choice] = []
         self.lower: list[float] = []
         self.upper: list[float] = []
         self.integral: list[bool] = []
-        self._stand_ins = stand_ins
+        self._finite = finite
         self._ranges: dict[object, _Range] = {}
         try:
             self.data = self._bind(source)
@@ -53,14 +53,17 @@ class Binding:
 
     def _bind(self, value: Any) -> Any:
         if isinstance(value, dict):
-            return self._declare(value) if "dgalType" in value else self._bind_entries(dict(value))
-        if type(value) in (list, tuple):
-            return type(value)(self._bind_entries(list(value)))
+            return self._declare(value) if "dgalType" in value else self._bind_entries(value)
+        if isinstance(value, list):
+            return self._bind_entries(value)
+        if isinstance(value, tuple):
+            return _tuple_like(value, self._bind_entries(list(value)))
         if isinstance(value, Symbol):
             return self._twin(value)
-        if self._stand_ins and isinstance(value, float) and not math.isfinite(value):
+        if self._finite and isinstance(value, float) and not math.isfinite(value):
             raise _Malformed
-        return measured(value) if self._stand_ins else value
+        is_array = getattr(value, "shape", ()) and hasattr(value, "copy")
+        return value.copy() if is_array or isinstance(value, set | deque | bytearray) else value
 
     def _twin(self, outer: Symbol) -> Symbol:
         """A decision of this trace that can take whatever values one of an enclosing trace can."""
@@ -73,36 +76,25 @@ class Binding:
 
     def _bind_entries(self, source: Any) -> Any:
         """A large input spends its time here, so the commonest values are dealt with in place."""
-        listed, stand_ins = type(source) is list, self._stand_ins
-        if len(source) >= _MANY and (alike := self._bind_alike(source if listed else list(source.values()))):
-            return alike if listed else dict(zip(source, alike, strict=True))
-        copy = source.copy()
+        listed = isinstance(source, list)
+        bound = source.copy() if type(source) in (list, dict) else copy.copy(source)
+        if len(source) >= _MANY and type(source) in (list, dict):
+            values = source if listed else list(source.values())
+            kinds = set(map(type, values))
+            if kinds <= {int, str} or (kinds == {float} and math.isfinite(sum(values))):
+                return bound
+            first = values[0]
+            if kinds == {dict} and first.get("dgalType") in _NUMERIC and values.count(first) == len(values):
+                symbols = self._columns(len(values), *self._range(first))
+                self.symbols += symbols
+                return symbols if listed else dict(zip(source, symbols, strict=True))
         for key, value in enumerate(source) if listed else source.items():
             kind = type(value)
             if kind is dict:
-                copy[key] = self._declare(value) if "dgalType" in value else self._bind_entries(value)
-            elif kind is float and stand_ins and value - value == 0:
-                copy[key] = Real(value)
-            elif kind is int and stand_ins:
-                copy[key] = _measured_whole(value)
-            elif kind is list:
-                copy[key] = self._bind_entries(value)
-            elif kind is not str:
-                copy[key] = self._bind(value)
-        return copy
-
-    def _bind_alike(self, values: list[Any]) -> list[Any] | None:
-        """Bind at one go values that are all floats, all ints, or all the same numeric marker."""
-        first, kinds = values[0], set(map(type, values))
-        if kinds == {float} and self._stand_ins and math.isfinite(sum(values)):
-            return list(map(Real, values))
-        if kinds == {int} and self._stand_ins:
-            return list(map(_measured_whole, values))
-        if kinds == {dict} and first.get("dgalType") in _NUMERIC and values.count(first) == len(values):
-            symbols = self._columns(len(values), *self._range(first))
-            self.symbols += symbols
-            return symbols
-        return None
+                bound[key] = self._declare(value) if "dgalType" in value else self._bind_entries(value)
+            elif kind not in _SCALARS or (kind is float and value - value != 0):
+                bound[key] = self._bind(value)
+        return bound
 
     def _declare(self, marker: Marker) -> Any:
         if marker["dgalType"] not in _NUMERIC:
@@ -153,18 +145,21 @@ class Binding:
     def path(self, column: int) -> Path:
         return next(path for path, symbol in self.decisions() if column in columns(symbol))
 
-    def filled(self, values: Sequence[float]) -> Any:
-        """The input with each marker replaced by its value."""
+    def filled(self, values: Sequence[float], dress: Callable[[Any, Any], Any] = lambda _, value: value) -> Any:
+        """The input with each marker replaced by its value, as `dress(symbol, value)` gives it."""
         symbols = iter(self.symbols)
 
         def fill(value: Any) -> Any:
-            if isinstance(value, dict):
-                if "dgalType" in value:
-                    return self._read(next(symbols), values)
-                return {key: fill(item) for key, item in value.items()}
-            if type(value) in (list, tuple):
-                return type(value)(fill(item) for item in value)
-            return value
+            if type(value) in _SCALARS:
+                return value
+            if is_marker(value):
+                return dress(symbol := next(symbols), self._read(symbol, values))
+            if isinstance(value, dict | list):
+                filled = copy.copy(value)
+                for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+                    filled[key] = fill(item)
+                return filled
+            return _tuple_like(value, list(map(fill, value))) if isinstance(value, tuple) else value
 
         return fill(self.source)
 
@@ -201,6 +196,12 @@ class Binding:
             except (LookupError, TypeError, ValueError):
                 continue
         return values
+
+
+def _tuple_like(original: Any, items: list[Any]) -> Any:
+    if hasattr(original, "_make"):
+        return original._make(items)
+    return tuple(items) if type(original) is tuple else original
 
 
 def columns(symbol: Any) -> list[int]:

@@ -6,18 +6,18 @@ which becomes a column of the Program, or an `Alias` for another expression.
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Callable
 from typing import Any
 
 from ..core.errors import ModelError, Place, caller
-from .measured import FALSE, TRUE, known_condition
-from .symbol import Symbol, zero_divides
+from .symbol import Symbol
+from .truth import TRUE, as_truth, is_number
 
 _NOT_LOGICAL = (
     "&, | and ~ take conditions, not numbers. They bind tighter than comparisons, "
     "so write (x <= 5) & (y >= 1) with the parentheses"
 )
+_MIRRORED = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "==": "=="}
 
 
 def _operand(value: Any) -> Any:
@@ -26,9 +26,7 @@ def _operand(value: Any) -> Any:
         return float(value)
     if isinstance(value, Expression):
         return value
-    if isinstance(value, numbers.Number) or getattr(value, "shape", None) == ():
-        return float(value)
-    return None
+    return float(value) if is_number(value) else None
 
 
 def _each(array: Any, operation: Callable[[Any], Any]) -> Any:
@@ -114,7 +112,7 @@ class Expression(Symbol):
             return _each(other, self.__truediv__)
         if type(divisor) is not float:
             return self.__rtruediv__(self)
-        return self.scaled(1.0 / divisor) if divisor or not zero_divides.get() else Undefined()
+        return self.scaled(1.0 / divisor)
 
     def __rtruediv__(self, _: Any) -> Any:
         return Nonlinear("dividing by a decision is not linear. Multiply both sides by the divisor instead")
@@ -133,6 +131,8 @@ class Expression(Symbol):
     __rmod__ = __floordiv__ = __rfloordiv__ = __mod__
 
     def _compare(self, other: Any, sense: str) -> Any:
+        if isinstance(other, Deferring):
+            return other._compare(self, _MIRRORED[sense])
         right = _operand(other)
         if right is None:
             return _each(other, lambda item: self._compare(item, sense))
@@ -316,6 +316,19 @@ class Nonlinear(Atom):
         self.place = caller()
 
 
+class Deferring(Nonlinear):
+    """A number that can be compared though not computed with, by `compare(other, sense)`."""
+
+    __slots__ = ("compare",)
+
+    def __init__(self, reason: str, compare: Callable[[Any, str], Any]) -> None:
+        super().__init__(reason)
+        self.compare = compare
+
+    def _compare(self, other: Any, sense: str) -> Any:
+        return self.compare(other, sense)
+
+
 class Undefined(Nonlinear):
     __slots__ = ()
 
@@ -333,16 +346,20 @@ class Boolean(Atom):
     __hash__ = Symbol.__hash__
 
     def __and__(self, other: Any) -> Any:
-        other = condition(other)
-        if isinstance(other, bool):
-            return self if other else FALSE
-        return All([self, other])
+        if isinstance(other, Symbol):
+            return All([self, condition(other)])
+        if getattr(other, "ndim", 0):
+            return _each(other, self.__and__)
+        known = as_truth(other)
+        return self if known else known if known.miss else Nearly(0.0, self)
 
     def __or__(self, other: Any) -> Any:
-        other = condition(other)
-        if isinstance(other, bool):
-            return TRUE if other else self
-        return ~All([~self, ~other])
+        if isinstance(other, Symbol):
+            return ~All([~self, ~condition(other)])
+        if getattr(other, "ndim", 0):
+            return _each(other, self.__or__)
+        known = as_truth(other)
+        return TRUE if known else self if known.miss else Nearly(self, TRUE)
 
     __rand__ = __and__
     __ror__ = __or__
@@ -408,6 +425,18 @@ class Indicator(Boolean, Alias):
         self.expression = shared(expression)
 
 
+class Nearly(Indicator):
+    """A condition that rounding settles. As a constraint, where rounding is forgiven, it stands for `forgiving`."""
+
+    __slots__ = ("forgiving",)
+    made = 0  # so that a trace with none need not be searched for one
+
+    def __init__(self, exact: Any, forgiving: Any) -> None:
+        super().__init__(exact if isinstance(exact, Symbol) else float(exact))  # type: ignore[arg-type]
+        self.forgiving = forgiving
+        Nearly.made += 1
+
+
 class Not(Indicator):
     __slots__ = ("operand", "place")
 
@@ -432,10 +461,8 @@ def shared(expression: Any) -> Any:
     return expression
 
 
-def condition(value: Any) -> Boolean | bool:
-    """`value` as a Boolean symbol or a plain bool."""
-    if isinstance(value, Boolean) or type(value) is bool:
-        return value
-    if isinstance(value, Symbol):
+def condition(value: Any) -> Boolean:
+    """A symbol that must be a condition."""
+    if not isinstance(value, Boolean):
         raise ModelError("a condition is needed here, not a number. Compare it first, as in (x >= 1)")
-    return known_condition(value)
+    return value

@@ -4,26 +4,26 @@ from __future__ import annotations
 
 import itertools
 import math
-import numbers
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from ..core.errors import ModelError
 from ..core.markers import is_marker, marker_range
-from .expressions import All, Boolean, Expression, Maximum, Nonlinear, condition
-from .measured import TRUE, Real, all_of, any_of, as_truth, measured, plain_number
+from .additions import entries
+from .expressions import All, Boolean, Deferring, Expression, Maximum, Nonlinear, condition
 from .ranges import declared_range
 from .symbol import Symbol
+from .truth import TESTS, TRUE, all_of, any_of, as_truth, is_number, is_truth
 
 
 def flat(values: Iterable[Any]) -> Iterator[Any]:
     for value in values:
-        if isinstance(value, float | Symbol):
+        if isinstance(value, int | float | Symbol):
             yield value
         elif isinstance(value, dict):
             yield from flat(value.values())
         elif isinstance(value, Iterable) and not isinstance(value, str) and getattr(value, "shape", 1) != ():
-            yield from flat(value)
+            yield from flat(entries(value))
         else:
             yield value
 
@@ -45,16 +45,16 @@ def all_(*conditions: Any) -> Any:
     settled = all_of(known)
     if not symbols or settled.miss:
         return settled
-    return symbols[0] if len(symbols) == 1 else All(symbols)
+    return (symbols[0] if len(symbols) == 1 else All(symbols)) & settled
 
 
 def any_(*conditions: Any) -> Any:
     """Whether at least one condition holds. They may come nested in lists, dicts and generators."""
     symbols, known = _split(conditions)
     settled = any_of(known)
-    if not symbols or not settled.miss:
+    if not symbols or settled:
         return settled
-    return symbols[0] if len(symbols) == 1 else ~All([~symbol for symbol in symbols])
+    return (symbols[0] if len(symbols) == 1 else ~All([~symbol for symbol in symbols])) | settled
 
 
 def negation(value: Any) -> Any:
@@ -65,38 +65,54 @@ def implies(premise: Any, conclusion: Any) -> Any:
     """Whether `conclusion` (a condition, or a nesting of them) holds wherever `premise` does."""
     if isinstance(premise, Symbol):
         return all_([any_(negation(premise), part) for part in flat([conclusion])])
-    return all_(conclusion) if float(as_truth(premise)) else TRUE
+    return all_(conclusion) if as_truth(premise) else TRUE
 
 
 def if_then_else(test: Any, then: Any, otherwise: Any) -> Any:
     """`then` where `test` holds, else `otherwise`. Both are numbers, or both are conditions."""
     if not isinstance(test, Symbol):
-        return measured(then if float(as_truth(test)) else otherwise)
-    test, then, otherwise = condition(test), measured(then), measured(otherwise)
-    if isinstance(then, Boolean | bool) and isinstance(otherwise, Boolean | bool):
+        return _negatable(then if as_truth(test) else otherwise)
+    test, branches = condition(test), (then, otherwise)
+    if all(isinstance(branch, Boolean) or is_truth(branch) for branch in branches):
         return implies(test, then) & implies(~test, otherwise)
-    if all(isinstance(branch, Expression | numbers.Real) for branch in (then, otherwise)):
-        return otherwise + test * (then - otherwise)
-    return Nonlinear("a branch of this if_then_else is not a number, so it can be shown but not computed with")
+    if not all(isinstance(branch, Expression) or is_number(branch) for branch in branches):
+        return Nonlinear("a branch of this if_then_else is not a number, so it can be shown but not computed with")
+    then, otherwise = (branch if isinstance(branch, Symbol) else float(branch) for branch in branches)
+    if any(type(each) is Deferring or (type(each) is float and math.isinf(each)) for each in (then, otherwise)):
+        return Deferring(
+            "an infinite branch can be compared but not computed with. To forbid a case, use dgal.implies",
+            lambda other, sense: if_then_else(test, *(TESTS[sense](each, other) for each in (then, otherwise))),
+        )
+    return otherwise + test * (then - otherwise)
+
+
+def _negatable(value: Any) -> Any:
+    return as_truth(value) if is_truth(value) else value
 
 
 def maximum(*values: Any) -> Any:
     """The largest of the values, given one by one or in an iterable."""
-    operands = list(flat(values))
-    if not operands:
-        raise ModelError("there is no maximum or minimum of nothing. Add a default, as in maximum(0, values)")
-    symbols = [operand for operand in operands if isinstance(operand, Symbol)]
-    known = [plain_number(operand) for operand in operands if not isinstance(operand, Symbol)]
-    if not symbols:
-        return measured(max(known))
-    if known and max(known) > -math.inf:
-        symbols.append(max(known))
-    return symbols[0] if len(symbols) == 1 else Maximum(symbols)
+    return _extreme(values, max, 1.0)
 
 
 def minimum(*values: Any) -> Any:
     """The smallest of the values, given one by one or in an iterable."""
-    return -maximum([-measured(value) for value in flat(values)])
+    return _extreme(values, min, -1.0)
+
+
+def _extreme(values: Iterable[Any], pick: Callable[..., Any], sign: float) -> Any:
+    operands = list(flat(values))
+    if not operands:
+        raise ModelError("there is no maximum or minimum of nothing. Add a default, as in maximum(0, values)")
+    symbols: list[Any] = [operand for operand in operands if isinstance(operand, Symbol)]
+    known = pick((operand for operand in operands if not isinstance(operand, Symbol)), default=-sign * math.inf)
+    if not symbols or known == sign * math.inf:
+        return _negatable(known)
+    if known != -sign * math.inf:
+        symbols.append(float(known))
+    if len(symbols) == 1:
+        return symbols[0]
+    return Maximum(symbols) if sign > 0 else -Maximum([-each for each in symbols])
 
 
 def piecewise(x: Any, points: Iterable[Sequence[Any]]) -> Any:
@@ -106,7 +122,7 @@ def piecewise(x: Any, points: Iterable[Sequence[Any]]) -> Any:
         raise ModelError("piecewise needs two or more (x, y) points whose x are numbers")
     if any(b[0] <= a[0] for a, b in itertools.pairwise(corners)):
         raise ModelError("the x of piecewise points must rise. For a jump, add dgal.if_then_else(x >= at, step, 0)")
-    slopes = [(b[1] - a[1]) / Real(b[0] - a[0]) for a, b in itertools.pairwise(corners)]
+    slopes = [(b[1] - a[1]) / (b[0] - a[0]) for a, b in itertools.pairwise(corners)]
     bends = zip(corners[1:], itertools.pairwise(slopes), strict=False)
     start = corners[0][1] + slopes[0] * (x - corners[0][0])
     turns = ((at, after - before) for (at, _), (before, after) in bends if not _same_slope(before, after))

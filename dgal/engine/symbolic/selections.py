@@ -2,23 +2,13 @@
 
 from __future__ import annotations
 
-import operator
-from collections.abc import Callable
 from typing import Any, NoReturn
 
 from ..core.errors import ModelError
-from .expressions import Alias, Flag, Indicator, Nonlinear, shared
+from .expressions import Alias, Flag, Indicator, Nearly, Nonlinear, shared
 from .logic import all_, any_, negation
-from .measured import FALSE, TRUE, plain_number
 from .symbol import Symbol
-
-_TESTS: dict[str, Callable[[Any, Any], Any]] = {
-    "<=": operator.le,
-    ">=": operator.ge,
-    "<": operator.lt,
-    ">": operator.gt,
-    "==": operator.eq,
-}
+from .truth import FALSE, TESTS, TRUE, is_number, miss_of
 
 
 class Choice(Alias):
@@ -27,19 +17,21 @@ class Choice(Alias):
     "By option k" is then a single column, which gives tighter and sparser programs than a column per option.
     """
 
-    __slots__ = ("_expression", "options", "thresholds")
+    __slots__ = ("_expression", "_whole", "options", "thresholds")
 
     def __init__(self, options: list[Any], thresholds: list[Flag]) -> None:
         self.options = options
         self.thresholds = thresholds
         self._expression: Any = None
+        self._whole = all(option is None or type(option) in (int, str) for option in options)
 
     @property
     def expression(self) -> Any:
         if self._expression is None:
-            if all(isinstance(option, int | float) for option in self.options):
-                steps = zip(self.thresholds, self.options, self.options[1:], strict=False)
-                self._expression = shared(sum(((a - b) * by for by, a, b in steps), float(self.options[-1])))
+            if all(map(is_number, self.options)):
+                values = list(map(float, self.options))
+                steps = zip(self.thresholds, values, values[1:], strict=False)
+                self._expression = shared(sum(((a - b) * by for by, a, b in steps), values[-1]))
             else:
                 self._expression = Nonlinear("this choice may not be a number, so compare it instead: (x == 2)")
         return self._expression
@@ -63,13 +55,15 @@ class Choice(Alias):
             return any_([other.among([k]) & self._compare(option, sense) for k, option in cases])
         if isinstance(other, Symbol):
             return super()._compare(other, sense)
-        other, test = plain_number(other), _TESTS[sense]
-        if other is None and sense != "==":
-            return FALSE
-        ordered = sense != "=="
-        return self.among(
-            [k for k, option in enumerate(self.options) if not (ordered and option is None) and test(option, other)]
-        )
+        if getattr(other, "ndim", 0):
+            return super()._compare(other, sense)
+        # None, for "never", is neither below nor above anything.
+        options = [(k, each) for k, each in enumerate(self.options) if sense == "==" or None not in (each, other)]
+        exact = [k for k, option in options if TESTS[sense](option, other)]
+        if type(other) in (int, str) and self._whole:
+            return self.among(exact)
+        forgiven = [k for k, option in options if k in exact or miss_of(option, other, sense) == 0]
+        return self.among(exact) if forgiven == exact else Nearly(self.among(exact), self.among(forgiven))
 
 
 class Subset(Symbol):
@@ -98,12 +92,20 @@ class Subset(Symbol):
         return negation(self == other)
 
 
+class Chosen(list[Any]):
+    """The entries that a subset took, for a model that also counts the `options` that it left."""
+
+    options: list[Any]
+
+
 def members(items: Any) -> dict[Any, Any]:
     """For each entry that the list `items` may hold, the condition that it does."""
-    return items.conditions if isinstance(items, Subset) else dict.fromkeys(items, TRUE)
+    if isinstance(items, Subset):
+        return dict(items.conditions)
+    return dict.fromkeys(items.options if isinstance(items, Chosen) else (), FALSE) | dict.fromkeys(items, TRUE)
 
 
 def select(conditions: dict[Any, Any]) -> Any:
     """The list of the keys whose condition holds."""
-    possible = {key: held for key, held in conditions.items() if isinstance(held, Symbol) or float(held)}
+    possible = {key: held for key, held in conditions.items() if isinstance(held, Symbol) or held}
     return Subset(possible) if any(isinstance(held, Symbol) for held in possible.values()) else list(possible)

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from typing import NoReturn
 
 from ..core.errors import ModelError
@@ -54,16 +51,3 @@ class Symbol:
 
     def __deepcopy__(self, _: object) -> Symbol:
         return self  # a copy would be a second, unrelated decision
-
-
-zero_divides: ContextVar[Callable[[], Symbol] | None] = ContextVar("dgal_zero_divides", default=None)
-
-
-@contextmanager
-def dividing_by_zero(outcome: Callable[[], Symbol]) -> Iterator[None]:
-    """Within the block, a division by zero gives a symbol that can be shown but not computed with."""
-    token = zero_divides.set(outcome)
-    try:
-        yield
-    finally:
-        zero_divides.reset(token)

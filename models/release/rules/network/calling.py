@@ -10,7 +10,6 @@ from ....shared.schema import Json
 from . import atomic, composite
 
 ON, OFF = dgal.all(), dgal.any()  # these negate with ~, which plain bools do not
-_NOTHING = OFF + 0  # a stand-in too, so that a type may show a ratio to it
 
 
 def call(kind: dgal.Model, service: Json) -> Json:
@@ -72,5 +71,5 @@ def _certain(condition: Any) -> bool:
 
 
 def switched_off(state: Json) -> Json:
-    flows = {side: dict.fromkeys(state[side], _NOTHING) for side in ("input_thru", "output_thru")}
+    flows = {side: dict.fromkeys(state[side], 0) for side in ("input_thru", "output_thru")}
     return {"on": OFF, **flows, "cost_per_day": 0}
