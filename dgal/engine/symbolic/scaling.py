@@ -11,10 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .program import FEASIBILITY, NOISE, Program, Vector
+from .program import FEASIBILITY, NOISE, Indices, Program, Vector
 
 _SMALL = 1e-3
-_LARGE = 1e7
+_COARSE = 1e4  # a row or a column with no smaller quantity gets a larger unit
+_MARGIN = 2e-5  # a limit below this is a condition's margin, not a quantity
+_LONGEST_CHAIN = 50
+_LARGEST_LIFTED = 1e5
 _LARGEST_COST = 1e10
 _DROPPED = 1e-9  # HiGHS ignores a coefficient up to this
 _UNSEEN_COST = 1e-7
@@ -50,19 +53,40 @@ def _matters(program: Program) -> Any:
     return (sizes * reach > FEASIBILITY * beside) & ((sizes > NOISE * beside) | np.isfinite(reach))
 
 
+def _smallest_quantities(program: Program, rows: Indices, columns: Indices, sizes: Vector) -> tuple[Vector, Vector]:
+    """For each row and each column, the least amount that some limit or some other term makes a point of."""
+
+    def least_of(*limits: Vector) -> Vector:
+        return np.asarray(np.where(np.abs(limits) > _MARGIN, np.abs(limits), np.inf).min(axis=0))
+
+    of_rows = least_of(program.row_lower, program.row_upper)
+    of_columns = np.where(program.integral, 1.0, least_of(program.lower, program.upper))
+    for _ in range(_LONGEST_CHAIN):
+        before = of_columns.copy()
+        np.minimum.at(of_rows, rows, sizes * of_columns[columns])
+        np.minimum.at(of_columns, columns, of_rows[rows] / sizes)
+        of_columns[program.integral] = 1.0
+        if (of_columns >= before / 2).all() or of_columns.max() < _COARSE:
+            np.minimum.at(of_rows, rows, sizes * of_columns[columns])
+            return of_rows, of_columns
+    return np.ones_like(of_rows), np.ones_like(of_columns)
+
+
+def _unit_for(quantities: Vector) -> Vector:
+    coarse = np.isfinite(quantities) & (quantities >= _COARSE)
+    return np.asarray(_power_of_two(np.where(coarse, quantities / _COARSE * 10, 1.0)))
+
+
 def scaled(program: Program) -> Scaled:
     matrix = program.matrix
-    height, width = matrix.shape
+    rows, columns = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), matrix.indices
     matters = _matters(program)
-    rows, columns = np.repeat(np.arange(height), np.diff(matrix.indptr)), matrix.indices
-    sizes = np.abs(matrix.data)
+    in_row, in_column, sizes = rows[matters], columns[matters], np.abs(matrix.data[matters])
 
-    least, most = _extremes(rows[matters], sizes[matters], height)
-    up = np.where(least < _SMALL**2, np.maximum(np.minimum(1 / least, _LARGE / 100 / most), 1.0), 1.0)
-    factors = _power_of_two(np.where(most > _LARGE, np.clip(_SMALL * least, 1.0, most / _LARGE * 10) ** -1, up))
-    sizes = sizes * factors[rows]
-    most = _extremes(columns[matters], sizes[matters], width)[1]
-    units = _power_of_two(np.where(~program.integral & (most < _SMALL**2), _SMALL / most, 1.0))
+    row_units, units = map(_unit_for, _smallest_quantities(program, in_row, in_column, sizes))
+    least, most = _extremes(in_row, sizes * units[in_column] / row_units[in_row], matrix.shape[0])
+    lift = np.where(least < _SMALL**2, np.maximum(np.minimum(1 / least, _LARGEST_LIFTED / most), 1.0), 1.0)
+    factors = _power_of_two(lift) / row_units
 
     cost = program.cost * units
     prices = np.abs(cost[(cost != 0) & (program.lower < program.upper)])

@@ -107,9 +107,10 @@ def test_prices_of_any_size_beside_an_ordinary_one(power):
     assert (result.status, result.objective) == ("optimal", pytest.approx(110 * k * u + 5, rel=1e-9))
 
 
-def test_a_bound_that_solvers_take_as_infinite_is_refused():
+def test_a_bound_that_solvers_take_as_infinite_is_honoured_or_refused():
+    assert dgal.optimize(lambda d: {"c": d["x"]}, {"x": dgal.real(0, 1e20)}, maximize="c").objective == 1e20
     with pytest.raises(dgal.ModelError, match="x are too large"):
-        dgal.optimize(lambda d: {"c": d["x"]}, {"x": dgal.real(0, 1e20)}, maximize="c")
+        dgal.optimize(lambda d: {"c": d["x"]}, {"x": dgal.integer(0, 1e20)}, maximize="c")
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -128,3 +129,29 @@ def test_reused_and_strict_conditions_on_whole_decisions(seed):
     truth = max((run["o"] for run in runs if all(run["constraints"])), default=None)
     result = dgal.optimize(model, {"x": [dgal.integer(0, 6)] * 2}, maximize="o")
     assert (result.status, result.objective) == ("infeasible" if truth is None else "optimal", truth)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_fixed_charges_with_each_product_in_a_unit_of_its_own(seed):
+    rng = random.Random(seed)
+    units = [10.0 ** rng.choice([-3, 0, 3, 6, 9]) for _ in range(4)]
+    products = [(rng.randint(2, 9), rng.randint(1, 5), rng.randint(5, 40), rng.randint(10, 99)) for _ in units]
+
+    def model(d):
+        profit, hours, rules = 0, 0, []
+        for x, unit, (price, effort, demand, charge) in zip(d["x"], units, products, strict=True):
+            profit += price * x / unit - dgal.if_then_else(x > 0, charge, 0)
+            hours += effort * x / unit
+            rules.append(x / unit <= demand)
+        return {"profit": profit, "constraints": [*rules, hours <= 100]}
+
+    def filled_in_order(chosen):
+        left, profit = 100, 0
+        for price, effort, demand, charge in chosen:
+            made = min(demand, left / effort)
+            left, profit = left - made * effort, profit + price * made - charge
+        return profit
+
+    truth = max(filled_in_order(chosen) for count in range(5) for chosen in itertools.permutations(products, count))
+    result = dgal.optimize(model, {"x": [dgal.real(0, 1e12)] * 4}, maximize="profit")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(truth, rel=1e-4))
