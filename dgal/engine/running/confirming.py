@@ -24,6 +24,7 @@ class Decided(NamedTuple):
     bound: float | None = None  # of the minimized objective
     interrupted: bool = False
     warnings: tuple[str, ...] = ()
+    cost_unit: float = 1.0
 
 
 def confirmed(traced: Traced, outcome: Outcome, settings: Settings, lenient: bool) -> Decided:
@@ -34,19 +35,19 @@ def confirmed(traced: Traced, outcome: Outcome, settings: Settings, lenient: boo
         refuse_untraced_none(traced, traced.program.rounded((outcome.points or [anywhere])[0]).tolist())
     if outcome.status == "infeasible" or outcome.status == "unbounded":
         return Decided(outcome.status)
-    task = traced.task
+    task, unit = traced.task, traced.program.cost_unit
     bound = outcome.bound if math.isfinite(outcome.bound) else None
     for point in (cleaned(traced.program, x) for x in outcome.points):
         best = _checked(traced, point, settings.deadline, lenient)
         if best.violations and (not lenient or traced.program.broken_rows(point).any()):
             continue
         value = task.sign * (best.objective or 0.0)
-        if bound is not None and value < bound - 1e-6 * (1 + abs(bound)):
+        if bound is not None and value < bound - 1e-6 * (unit + abs(bound)):
             bound = None  # the model has just refuted it
         bound = None if bound is None else min(bound, value)
-        gap = None if bound is None else relative_gap(value, bound, settings.reference)
+        gap = None if bound is None else relative_gap(value, bound, settings.reference, unit)
         proved = outcome.status == "optimal" and gap is not None and gap <= settings.gap + 1e-9
-        return Decided("optimal" if proved else "feasible", best, bound, outcome.interrupted)
+        return Decided("optimal" if proved else "feasible", best, bound, outcome.interrupted, cost_unit=unit)
     return Decided("no_solution", None, bound, outcome.interrupted)
 
 

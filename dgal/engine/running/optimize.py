@@ -51,4 +51,4 @@ def optimize_task(
         return found
     value = task.sign * found.objective
     report(value, decided.bound)
-    return replace(found, gap=relative_gap(value, decided.bound, settings.reference))
+    return replace(found, gap=relative_gap(value, decided.bound, settings.reference, decided.cost_unit))

@@ -40,12 +40,12 @@ class Outcome:
     too_wide: list[int] = field(default_factory=list)  # columns whose range kept a proof out of reach
 
 
-def relative_gap(value: float, bound: float, reference: float) -> float | None:
-    """None where there is a distance to the bound but nothing to measure it against."""
+def relative_gap(value: float, bound: float, reference: float, unit: float = 1.0) -> float | None:
+    """None where there is a distance to the bound but nothing to measure it against. `unit` sizes what is noise."""
     distance = value - bound
-    if distance <= 2e-6 + 1e-10 * abs(value):
+    if distance <= 2e-6 * unit + 1e-10 * abs(value):
         return 0.0
-    return distance / abs(value - reference) if abs(value - reference) > 1e-6 else None
+    return distance / abs(value - reference) if abs(value - reference) > 1e-6 * unit else None
 
 
 def checked_limits(time_limit: float | None, gap: float = 0.0) -> float:

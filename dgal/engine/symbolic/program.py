@@ -39,6 +39,11 @@ class Program:
     def binary(self) -> Mask:
         return self.integral & (self.lower >= 0) & (self.upper <= 1)
 
+    @property
+    def cost_unit(self) -> float:
+        """1, or the largest cost where all are smaller."""
+        return min(float(np.abs(self.cost).max(initial=0.0)), 1.0) or 1.0
+
     def value(self, x: Vector) -> float:
         return float(self.cost @ x + self.offset)
 

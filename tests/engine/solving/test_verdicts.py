@@ -71,13 +71,15 @@ def test_a_big_m_that_nothing_narrows(seed):
     assert (result.status, result.objective) == ("optimal", pytest.approx(truth, rel=1e-9, abs=0))
 
 
-def test_without_a_proof_the_decision_to_bound_is_named(monkeypatch):
+@pytest.mark.parametrize("seed", [0, 2])
+def test_without_a_proof_the_decision_to_bound_is_named(monkeypatch, seed):
     monkeypatch.setattr(splitting, "_MOST_PARTS", 2)
-    model, data, truth = sites(2, 1e9)
+    model, data, truth = sites(seed, 1e9)
     result = dgal.optimize(model, data, minimize="cost")
     assert result.status == "feasible"
+    assert result.gap > 0.01
     assert result.bound <= truth <= result.objective
-    assert "x.0" in result.to_dict()["warnings"][0]
+    assert "x.1" in result.to_dict()["warnings"][0]
     warning, verdict = (block.text for block in result_blocks(result)[:2])
     assert warning == result.warnings[0]
     assert verdict.startswith("Not proved")
