@@ -63,8 +63,8 @@ def decide(
             decided = again if again.best or not decided.best else decided
             if outcome.status == "optimal" and not decided.best:
                 raise disagreement(traced, outcome)
-        if outcome.too_wide and decided.status != "optimal":
-            advice = f"{TOO_WIDE} {_named(traced, outcome.too_wide)}: give 'lb' and 'ub' near the values that matter."
+        if decided.status != "optimal" and (too_wide := outcome.too_wide or _widest(traced, outcome)):
+            advice = f"{TOO_WIDE} {_named(traced, too_wide)}: give 'lb' and 'ub' near the values that matter."
             decided = decided._replace(warnings=(*decided.warnings, advice))
     except Retrace as retrace:
         return decide(retrace.task, settings, starts, lenient=lenient, may_cap=may_cap)
@@ -86,6 +86,14 @@ def _solved(traced: Traced, settings: Settings, starts: Sequence[Any]) -> Outcom
             "for a solver. Choose units that bring bounds, prices and coefficients between 1e-9 and 1e12",
             traced.task.place,
         ) from None
+
+
+def _widest(traced: Traced, outcome: Outcome) -> list[int]:
+    """The decisions to blame where the solver ended with a proof that the model did not bear out."""
+    from ..symbolic.program import WIDEST
+
+    ranges = enumerate(zip(traced.binding.lower, traced.binding.upper, strict=True))
+    return [column for column, (lower, upper) in ranges if outcome.status == "optimal" and upper - lower > WIDEST]
 
 
 def _named(traced: Traced, blamed: list[int]) -> str:

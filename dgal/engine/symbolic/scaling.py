@@ -15,7 +15,7 @@ from .program import FEASIBILITY, NOISE, Indices, Program, Vector
 
 _SMALL = 1e-3
 _COARSE = 1e4  # a row or a column with no smaller quantity gets a larger unit
-_MARGIN = 2e-5  # a limit below this is a condition's margin, not a quantity
+_MARGIN = 2e-5  # beside a whole column, a limit below this is a condition's margin, not a quantity
 _LONGEST_CHAIN = 50
 _LARGEST_LIFTED = 1e5
 _LARGEST_COST = 1e10
@@ -56,11 +56,12 @@ def _matters(program: Program) -> Any:
 def _smallest_quantities(program: Program, rows: Indices, columns: Indices, sizes: Vector) -> tuple[Vector, Vector]:
     """For each row and each column, the least amount that some limit or some other term makes a point of."""
 
-    def least_of(*limits: Vector) -> Vector:
-        return np.asarray(np.where(np.abs(limits) > _MARGIN, np.abs(limits), np.inf).min(axis=0))
+    def least_of(floor: Any, *limits: Vector) -> Vector:
+        return np.asarray(np.where(np.abs(limits) > floor, np.abs(limits), np.inf).min(axis=0))
 
-    of_rows = least_of(program.row_lower, program.row_upper)
-    of_columns = np.where(program.integral, 1.0, least_of(program.lower, program.upper))
+    switched = np.bincount(rows, program.integral[columns], len(program.row_lower)) > 0
+    of_rows = least_of(np.where(switched, _MARGIN, NOISE), program.row_lower, program.row_upper)
+    of_columns = np.where(program.integral, 1.0, least_of(NOISE, program.lower, program.upper))
     for _ in range(_LONGEST_CHAIN):
         before = of_columns.copy()
         np.minimum.at(of_rows, rows, sizes * of_columns[columns])

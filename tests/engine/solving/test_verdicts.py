@@ -157,3 +157,19 @@ def test_fixed_charges_with_each_product_in_a_unit_of_its_own(seed):
     truth = max(filled_in_order(chosen) for count in range(5) for chosen in itertools.permutations(products, count))
     result = dgal.optimize(model, {"x": [dgal.real(0, 1e12)] * 4}, maximize="profit")
     assert (result.status, result.objective) == ("optimal", pytest.approx(truth, rel=1e-4))
+
+
+def test_a_small_need_beside_generous_bounds():
+    def model(d):
+        return {"c": d["x"] + d["y"], "constraints": d["x"] + 2 * d["y"] >= 2e-5}
+
+    result = dgal.optimize(model, dict.fromkeys("xy", dgal.real(0, 1e12)), minimize="c")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1e-5))
+
+
+def test_a_margin_is_kept_in_a_wide_range():
+    def model(d):
+        return {"c": dgal.if_then_else(d["x"] <= 0, 5, 0) + d["x"]}
+
+    result = dgal.optimize(model, {"x": dgal.real(0, 1e12)}, minimize="c")
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1e-5))
