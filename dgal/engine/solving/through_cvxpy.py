@@ -121,7 +121,7 @@ def _solved(problem: Any, settings: Settings, options: dict[str, Any]) -> tuple[
     began = time.monotonic()
     raw = chain.solve_via_data(problem, data, solver_opts=options)
     time_to_spare = time.monotonic() - began < min(settings.deadline - began, _LONGEST_LIMIT) - _CLOCK_SLACK
-    said = raw["scip_status"] if solver == "SCIP" else raw["message"] if solver == "SCIPY" else ""
+    said = raw.get("scip_status", "") if solver == "SCIP" else raw["message"] if solver == "SCIPY" else ""
     if "unbounded or infeasible" in said:  # to CVXPY, a failure
         return "infeasible or unbounded", None
     if said == "userinterrupt":  # SCIP takes Ctrl-C for itself. To CVXPY, a failure too
@@ -136,8 +136,9 @@ def _solved(problem: Any, settings: Settings, options: dict[str, Any]) -> tuple[
     if problem.status not in cvxpy.settings.SOLUTION_PRESENT:
         return "stopped", None  # "infeasible_inaccurate" is Gurobi at a limit with nothing found, and no verdict
     bound = _dual_bound(solver, problem.solver_stats.extra_stats) if problem.is_mixed_integer() else None
-    # GLPK says "feasible" at either of its two limits, the gap and the time.
-    if problem.status == cvxpy.OPTIMAL or said == "gaplimit" or (solver == "GLPK_MI" and time_to_spare):
+    # GLPK, and SCIP under an older CVXPY, do not say which of their two limits they reached: the gap or the time.
+    reached_gap = said == "gaplimit" or (solver in ("GLPK_MI", "SCIP") and not said and time_to_spare)
+    if problem.status == cvxpy.OPTIMAL or reached_gap:
         return "optimal", bound
     return "interrupted" if said == "userinterrupt" else "stopped", bound
 
@@ -152,7 +153,7 @@ def _with_constant(program: Program, constant: float) -> Program:
 
 
 def _dual_bound(solver: str, statistics: Any) -> float | None:
-    if solver == "SCIP":
+    if solver == "SCIP" and statistics:
         model = statistics["model"]
         return None if model.isInfinity(abs(model.getDualbound())) else float(model.getDualbound())
     name = "mip_dual_bound"

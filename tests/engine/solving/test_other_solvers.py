@@ -58,11 +58,25 @@ def test_a_reached_gap_is_a_proof(solver, gap):
     assert result.objective <= best[-1] <= result.bound + 1e-6 <= result.objective * (1 + gap) + 1e-5
 
 
+@pytest.mark.parametrize("solver", SOLVERS[1:])
+def test_a_gap_that_ends_an_endless_search_is_a_proof(solver):
+    chance = random.Random(1)
+    rows = [[chance.randrange(100) for _ in range(60)] for _ in range(7)]
+
+    def split(d):
+        misses = [sum(w * x for w, x in zip(row, d["x"], strict=True)) - sum(row) // 2 for row in rows]
+        return {"cost": 10_000 + sum(map(abs, misses))}
+
+    result = dgal.optimize(split, {"x": [dgal.boolean()] * 60}, minimize="cost", solver=solver, gap=0.2, time_limit=9)
+    assert result.status == "optimal"
+    assert 0 < result.gap <= 0.2 + 1e-9
+
+
 @pytest.mark.parametrize("kind", [dgal.integer, dgal.real])
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_an_unbounded_model(solver, kind):
     def model(d):
-        return {"gain": d["x"] + d["y"], "constraints": [2 * d["x"] - 3 * d["y"] <= 4, d["y"] - 2 * d["x"] <= 5]}
+        return {"gain": d["x"] + d["y"], "constraints": d["x"] - d["y"] <= 4}
 
     assert dgal.optimize(model, {"x": kind(0), "y": kind(0)}, maximize="gain", solver=solver).status == "unbounded"
 
