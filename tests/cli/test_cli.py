@@ -6,7 +6,9 @@ from conftest import cents, python
 
 import dgal
 
-RESULT_KEYS = set("status feasible objective bound gap solution output violations conflict baseline savings".split())
+RESULT_KEYS = set(
+    "status feasible objective bound gap solution output violations conflict warnings baseline savings".split()
+)
 
 
 def test_optimize_fits_one_screen(cli):
