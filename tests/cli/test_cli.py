@@ -6,9 +6,8 @@ from conftest import cents, python
 
 import dgal
 
-RESULT_KEYS = set(
-    "status feasible objective bound gap solution output violations conflict warnings baseline savings".split()
-)
+RESULT_KEYS = {"status", "feasible", "objective", "bound", "gap", "baseline", "savings"}
+RESULT_KEYS |= {"violations", "conflict", "warnings", "solution", "output"}
 
 
 def test_optimize_fits_one_screen(cli):

@@ -135,6 +135,8 @@ def _rewritten(code: CodeType, file: str) -> CodeType:
             return calling(additions.COMPARISONS[_SENSES[variant]], 2, step)
         if name == "BINARY_OP" and variant in additions.DIVISIONS:
             return calling(additions.DIVISIONS[variant], 2, step)
+        if name.endswith("_OR_POP") or (name == "COPY" and after.startswith(("TO_BOOL", "POP_JUMP_IF"))):
+            return [*calling(additions.short_circuiting, 1, step), step]
         if name == "IS_OP":
             return [*calling(additions.identical, 2, step), *([Instr("UNARY_NOT")] if step.arg else [])]
         return [*calling(additions.asked_if_none, 1, step), step] if name.endswith("_NONE") else [step]

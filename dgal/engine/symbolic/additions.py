@@ -77,6 +77,11 @@ def comparing(sense: str) -> Callable[[Any, Any], Any]:
     return compare
 
 
+def short_circuiting(value: Any) -> Any:
+    """In `a and b`, an `a` that is forgiven must not stand for both."""
+    return True if type(value) is Truth and not value.miss else value
+
+
 def entries(value: Any) -> Any:
     """What a collection of operands or constraints holds. A table gives its rows, not its labels."""
     if not hasattr(value, "shape"):

@@ -106,6 +106,15 @@ def test_arrays_and_frames_of_constraints_have_sizes_and_tolerance():
     assert dgal.simulate(model, {"x": [3, 5]}).violations == ["array[1] (off by 0.2)", "frame[0][1] (off by 0.2)"]
 
 
+def test_a_forgiven_comparison_does_not_hide_the_rest_of_an_and():
+    def model(d):
+        total = d["a"] + 0.2
+        near = total <= 0.3
+        return {"constraints": {"both": near and total >= 0.5, "chain": 0.3 >= total >= 0, "or": near or False}}
+
+    assert dgal.simulate(model, {"a": 0.1}).violations == ["both (off by 0.2)"]
+
+
 def test_a_frame_counts_by_its_values():
     def model(d):
         frame = pd.DataFrame([[d["x"] + 5, d["x"] + 7]])
