@@ -6,5 +6,5 @@ Each part imports only from those below it:
     search, checks, presentation
     rules              the paper's models
     flows              the range of each throughput, and all reuse of work between periods
-    calendar, tree     time and money; the shape of a network
+    calendar, tree, flowchart    time and money; the shape of a network, and of a process given as steps
 """

@@ -32,7 +32,7 @@ def possible_slots(planned: Json) -> list[int | None]:
 
 def open_plan(data: Json, slots: int) -> Json:
     """The input with a choice for each feature that `plan` leaves out or leaves to a whole-number decision."""
-    plan, anywhere = dict(data.get("plan", {})), any_slot(slots)
+    plan, anywhere = data.get("plan", {}) | dict.fromkeys(done_features(data)), any_slot(slots)
     for name in data["features"]:
         if is_open(plan.setdefault(name, anywhere)) and "options" not in plan[name]:
             first, last = dgal.value_range(plan[name])
@@ -41,12 +41,12 @@ def open_plan(data: Json, slots: int) -> Json:
 
 
 def unplanned_is_never(data: Json) -> Json:
-    return {**data, "plan": {name: data.get("plan", {}).get(name) for name in data["features"]}}
+    return {**data, "plan": plan_given(data)}
 
 
 def plan_pins(data: Json, slots: int, word: str) -> Iterator[tuple[str, tuple[str | int, ...], Json]]:
     for name, slot in data.get("plan", {}).items():
-        if not is_open(slot):
+        if not is_open(slot) and not data["features"][name].get("done"):
             where = "never be built" if slot is None else f"{word} {slot}"
             yield f"{name} is pinned to {where}", ("plan", name), any_slot(slots)
 
@@ -73,3 +73,14 @@ def plan_problems(data: Json, slots: int, word: str) -> Iterator[dgal.Problem]:
     yield from unknown(data.get("plan"), data["features"], "feature", ("plan",))
     for name, slot in data.get("plan", {}).items():
         yield from slot_problems(slot, slots, word, ("plan", name))
+
+
+def done_features(data: Json) -> list[str]:
+    """Those that are built already."""
+    return [name for name, feature in data["features"].items() if feature.get("done")]
+
+
+def plan_given(data: Json) -> Json:
+    """Each feature's slot. One that is done, or that `plan` leaves out, has none."""
+    plan = data.get("plan", {})
+    return {name: None if feature.get("done") else plan.get(name) for name, feature in data["features"].items()}

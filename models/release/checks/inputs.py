@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable, Iterator
 
 from dgal import Problem
@@ -11,6 +12,7 @@ from ...shared.plans import is_open, plan_problems, slot_problems
 from ...shared.schema import Json
 from ..calendar import network_period_days, period_days
 from . import network as network_checks
+from . import process as process_checks
 
 Check = Callable[[Json], Iterator[Problem]]
 
@@ -24,6 +26,14 @@ def _numbers_only(values: dict[Path, Json]) -> Iterator[Problem]:
     for path, value in values.items():
         if is_open(value):
             yield Problem(path, "cannot be a decision, since the model is not linear in it. Try values with 'sweep'")
+
+
+def _decisions_in(value: Json, at: Path) -> Iterator[tuple[Path, Json]]:
+    if is_open(value):
+        yield at, value
+    elif isinstance(value, dict | list):
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _decisions_in(item, (*at, key))
 
 
 def _pay_days(holder: Json, at: Path, horizon: int) -> Iterator[Problem]:
@@ -42,6 +52,7 @@ def _calendar(data: Json) -> Iterator[Problem]:
     if (rest := period_days(data)[-1]) < 0:
         total = data["horizon_days"] - rest
         yield Problem(("horizon_days",), f"the releases take {total} days; lengthen the horizon or shorten them")
+    yield from _numbers_only({("development", "carry_over"): data["development"].get("carry_over")})
     yield from _pay_days(data["development"], ("development",), data["horizon_days"])
 
 
@@ -54,7 +65,11 @@ def _features(data: Json) -> Iterator[Problem]:
         yield from unknown(feature.get("resources"), data.get("resources", {}), "resource", (*at, "resources"))
         if name in feature.get("excludes", ()):
             yield Problem((*at, "excludes"), "a feature cannot exclude itself; remove it from this list")
-        yield from _numbers_only({(*at, key): feature.get(key) for key in ("by_release", "mandatory")})
+        if "size" not in feature and not feature.get("done"):
+            yield Problem((*at, "size"), "is missing; add it (effort, in points)")
+        yield from _numbers_only({(*at, key): feature.get(key) for key in ("by_release", "mandatory", "done")})
+        for key in ("effects", "value_per_day"):
+            yield from _numbers_only(dict(_decisions_in(feature.get(key), (*at, key))))
         yield from slot_problems(feature.get("by_release"), len(data["releases"]), "release", (*at, "by_release"))
 
 
@@ -70,7 +85,10 @@ def _required_features(data: Json) -> Iterator[Problem]:
 
 def _by_period(data: Json, network: Json, at: Path, lengths: list[int]) -> Iterator[Problem]:
     lists: dict[Path, Json] = {(key,): data.get(key) for key in ("active", "throughput", "usable")}
-    for table in ("demand", "rates", "staff"):
+    lists |= {
+        ("features", k, "value_per_day"): f.get("value_per_day") for k, f in records(data.get("features", {})).items()
+    }
+    for table in ("demand", "rates", "arrivals", "hourly_rates", "staff"):
         lists |= {(*at, table, key): value for key, value in network.get(table, {}).items()}
     for path, value in lists.items():
         if isinstance(value, list) and len(value) != len(lengths):
@@ -98,10 +116,42 @@ def _some_days(network: Json) -> Iterator[Problem]:
         yield Problem(("period_days",), "the periods hold no day; give one of them a length")
 
 
+def _form(data: Json) -> Iterator[Problem]:
+    if "network" in data and "process" in data:
+        yield Problem(("network",), "a scenario has a process or a network, not both; remove one")
+    if "network" in data:
+        return
+    if "active" in data:
+        yield Problem(("active",), "belongs to a network of services, and this scenario has none; remove it")
+    process = data.get("process", {})
+    yield from _by_period(data, process, ("process",), period_days(data))
+    yield from _numbers_only(dict(_decisions_in({k: v for k, v in process.items() if k != "staff"}, ("process",))))
+    for index, given in enumerate(data.get("throughput", ())):
+        if given and any("visits" not in given.get(step, {}) for step in process.get("steps", [None])):
+            yield Problem(("throughput", index), "the visits to each step are worked out; remove this")
+
+
+def _start_date(data: Json) -> Iterator[Problem]:
+    try:
+        datetime.date.fromisoformat(data.get("start_date", "2027-01-31"))
+    except ValueError:
+        yield Problem(("start_date",), f"{data['start_date']!r} is no date; write year-month-day, as in 2027-01-31")
+
+
+def _only_with(key: str, check: Check) -> Check:
+    return lambda data: check(data) if key in data else iter(())
+
+
 SOFTWARE_DEVELOPMENT: list[Check] = [_discounting, _calendar, _features, _plan]
 SERVICE_NETWORK: list[Check] = [_discounting, _some_days, *_network_checks(lambda data: data, (), network_period_days)]
 RELEASE_SCHEDULE: list[Check] = [
     *SOFTWARE_DEVELOPMENT,
-    _required_features,
-    *_network_checks(lambda data: data["network"], ("network",), period_days),
+    _form,
+    _start_date,
+    process_checks.references,
+    _only_with("process", process_checks.flow),
+    *(
+        _only_with("network", check)
+        for check in (_required_features, *_network_checks(lambda data: data["network"], ("network",), period_days))
+    ),
 ]

@@ -18,10 +18,14 @@ from ...shared.schema import (
 )
 
 
+def _or_list(value: Json) -> Json:
+    kinds = value["type"] if isinstance(value["type"], list) else [value["type"]]
+    return {**value, "type": [*kinds, "array"], "items": value}
+
+
 def _by_period(value: Json, description: str) -> Json:
     """`value`, or a list with one for each period."""
-    kinds = value["type"] if isinstance(value["type"], list) else [value["type"]]
-    return mapping({**value, "type": [*kinds, "array"], "items": value}, f"{description}; a list gives one per period")
+    return mapping(_or_list(value), f"{description}; a list gives one per period")
 
 
 _TIME_UNIT = {
@@ -83,6 +87,34 @@ _NETWORK = {
     "pay_days": _PAY_DAYS,
     "services": mapping({"type": "object"}, "id -> service; see the schema of its type", minProperties=1),
 }
+_PERCENT = {"x-hint": "30% is written 0.3"}
+_STEP = {
+    "name": text("shown in reports"),
+    "minutes": mapping(amount(), "role -> working minutes per visit"),
+    "cost_per_case": number("money per visit; negative is revenue"),
+    "next": mapping(amount(maximum=1.01, **_PERCENT), "step or end -> the share of visits that go there"),
+    "parallel": ids("in place of next: steps that all follow"),
+    "joins": whole("the number of parallel branches that it waits for; default 1"),
+}
+_PROCESS = {
+    "steps": mapping(record(_STEP), "id -> step", minProperties=1),
+    "arrivals": _by_period(amount(), "step -> new cases per working day") | {"minProperties": 1},
+    "hourly_rates": _by_period(amount(), "role -> money per hour"),
+    "staff": _NETWORK["staff"],
+    "hours_per_day": _TIME_UNIT["hours_per_day"],
+    "pay_days": _PAY_DAYS,
+}
+_EFFECT = {
+    "step": text("the step where it acts"),
+    "time_saved": number("the share of the step's minutes that goes; negative adds work", maximum=1, **_PERCENT),
+    "cost_saved": number("the share of the step's cost_per_case that goes", maximum=1, **_PERCENT),
+    "diverts": amount("the share of the visits bound for 'from' that go to 'to'", maximum=1, **_PERCENT),
+    "from": text("a step that follows 'step', or end"),
+    "to": text("a step, or end"),
+    "with": ids("other features that it needs"),
+    "adoption": _or_list(amount("the share of cases that it reaches; a list ramps up by period", maximum=1, **_PERCENT))
+    | {"minItems": 1},
+}
 _OPERATION = {
     "active": listing(nullable(ids()), "for each period, the atomic services that run; null leaves it open"),
     "throughput": listing(
@@ -98,6 +130,9 @@ _FEATURE = {
     "mandatory": flag("it must be built"),
     "by_release": whole("it must be built in this release or earlier"),
     "excludes": ids("features that cannot be built as well"),
+    "done": flag("it is built already, and needs no size"),
+    "value_per_day": _or_list(number("revenue or avoided cost while it is usable; a list gives one per period")),
+    "effects": listing(record(_EFFECT, "step"), "what it does to the steps of the process"),
 }
 _RELEASE = {
     "days": whole("length in working days"),
@@ -109,6 +144,7 @@ _DEVELOPMENT = {
     "operations_cost_per_point_day": amount("money per day for each point in operation; default 0"),
     "existing_size": amount("points already in operation; default 0"),
     "charge": {"enum": ["capacity", "delivered"], "description": "pay for the team's capacity (default) or output"},
+    "carry_over": flag("work runs on across releases, so a feature may be larger than one"),
     "budget": amount("most that development may cost in all, undiscounted"),
     "pay_days": _PAY_DAYS,
 }
@@ -116,7 +152,7 @@ _RESOURCE = {"name": text(), "cost_per_day": amount("money per day"), "one_time_
 _SOFTWARE = {
     "horizon_days": whole("working days that the plan is judged over"),
     **_DISCOUNTING,
-    "features": mapping(record(_FEATURE, "size"), "id -> feature"),
+    "features": mapping(record(_FEATURE), "id -> feature"),
     "releases": listing(record(_RELEASE, "days team_size productivity"), "back to back from day 1", minItems=1),
     "development": record(_DEVELOPMENT, "cost_per_point", "what software costs"),
     "resources": mapping(record(_RESOURCE), "id -> a licence, server or the like, which features share"),
@@ -135,6 +171,13 @@ SERVICE_NETWORK = record(
     "root services",
 )
 RELEASE_SCHEDULE = record(
-    {**_SOFTWARE, "network": record(_NETWORK, "root services", "the business process"), **_OPERATION},
-    "horizon_days discount_rate features releases development network",
+    {
+        **_SOFTWARE,
+        "process": record(_PROCESS, "steps arrivals", "the business process, as a flowchart"),
+        "network": record(_NETWORK, "root services", "in place of process: a tree of services"),
+        **_OPERATION,
+        "currency": text("for display: a code such as EUR"),
+        "start_date": text("for display: the date of day 1, as 2027-01-31"),
+    },
+    "horizon_days discount_rate features releases development",
 )

@@ -51,7 +51,7 @@ def dependency_diagram(features: Json, plan: Json, names: list[str]) -> Iterator
         Node(
             name,
             f"{name} {feature.get('name', '')}".strip(),
-            f"size {feature['size']:g}, {names[int(plan[name]) - 1].lower() if plan[name] else 'not built'}",
+            f"size {feature.get('size', 0):g}, {names[int(plan[name]) - 1].lower() if plan[name] else 'not built'}",
             names[int(plan[name]) - 1] if plan[name] else None,
         )
         for name, feature in features.items()

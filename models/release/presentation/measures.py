@@ -44,6 +44,9 @@ def metrics(output: Json, as_is: Json) -> Json:
 
 
 def questions(solution: Json) -> Iterator[tuple[str, Json]]:
-    yield from plan_questions(solution["plan"], len(solution["releases"]), "release")
+    open_plan = {
+        name: release for name, release in solution["plan"].items() if not solution["features"][name].get("done")
+    }
+    yield from plan_questions(open_plan, len(solution["releases"]), "release")
     for index, release in enumerate(solution["releases"]):
         yield (f"One more person in release {index + 1}", {("releases", index, "team_size"): release["team_size"] + 1})

@@ -78,7 +78,7 @@ def schedule_view(result: dgal.Result) -> list[Block]:
         *blocks,
         _cost_chart(shown),
         _cost_table(output, as_is),
-        *process_diagram(data["network"], shown),
+        *(process_diagram(data["network"], shown) if "network" in data else ()),
         *dependency_diagram(features, output["plan"], names),
         *_detail_tables(data, output, shown),
         _assumptions(data),
@@ -148,7 +148,7 @@ def _detail_tables(data: Json, output: Json, shown: list[tuple[str, Json]]) -> I
     yield _needs_table(shown)
     plan = output["plan"]
     rows = [
-        [name, feature.get("name"), plan[name] or "never", feature["size"], feature.get("requires", [])]
+        [name, feature.get("name"), plan[name] or "never", feature.get("size"), feature.get("requires", [])]
         for name, feature in sorted(data["features"].items(), key=lambda entry: plan[entry[0]] or len(shown) + 1)
     ]
     yield Table("Features", ["Feature", "Name", "Release", "Points", "Requires"], rows, detail=True)
@@ -172,7 +172,7 @@ def _needs_table(shown: list[tuple[str, Json]]) -> Table:
 
 
 def _assumptions(data: Json) -> Table:
-    terms, network = data["development"], data["network"]
+    terms, network = data["development"], data.get("network", {})
     paid_for = "the points delivered" if terms.get("charge") == "delivered" else "the team's whole capacity"
     rows = [
         ["Horizon", f"{data['horizon_days']:,} working days, {data.get('days_per_year', 260):g} to a year"],

@@ -6,10 +6,12 @@ from typing import Any
 
 import dgal
 
-from ...shared.plans import planned_by
+from ...shared.plans import done_features, plan_given, planned_by
 from ...shared.schema import Json
-from ..calendar import cash_flow, period_days
+from ..calendar import back_to_back, cash_flow, in_period, payments, period_days
+from ..flowchart import NO_PROCESS
 from .network.service_network import per_unit, service_network
+from .process.steps import process_periods
 from .software_development import software_development
 
 OPERATION = ("active", "throughput")  # the keys of the input that say how the process runs
@@ -17,27 +19,43 @@ OPERATION = ("active", "throughput")  # the keys of the input that say how the p
 
 def release_schedule(data: Json) -> Json:
     """The NPV of a release plan: the cost of the business process plus that of its software (RSch)."""
-    plan = {name: data.get("plan", {}).get(name) for name in data["features"]}
-    releases = range(1, len(data["releases"]) + 1)
-    built = [{name: planned_by(planned, release) for name, planned in plan.items()} for release in releases]
-    usable = [[], *map(dgal.select, built)]  # a feature is usable from the period after its release
-
+    plan, done = plan_given(data), set(done_features(data))
+    # By release, from "before the first". A feature is usable from the period after its release.
+    built = [
+        {name: name in done or (release > 0 and planned_by(planned, release)) for name, planned in plan.items()}
+        for release in range(len(data["releases"]) + 1)
+    ]
     software = software_development(data)
-    process = service_network(network_input(data, usable))
+    process, process_rules = _process(data, list(map(dgal.select, built)), done)
+    for index, (period, usable) in enumerate(zip(process, built, strict=True)):
+        value = _value_per_day(data["features"], usable, index)
+        period["cost_breakdown"]["value"] = -value
+        period["cost_per_day"] -= value
+    daily, once = ([period[key] for period in process] for key in ("cost_per_day", "switch_cost"))
+    pay_days = data.get("network", data.get("process", {})).get("pay_days")
     cash = cash_flow(
         data,
-        network={entry["day"]: entry["network"] for entry in process["cash_flow"]},
+        network=payments(back_to_back(period_days(data)), pay_days, daily, once),
         software={entry["day"]: entry["software"] for entry in software["cash_flow"]},
     )
-    periods = [_period(*sides) for sides in zip(process["periods"], software["periods"], strict=True)]
     return {
         "npv": cash[-1]["running_npv"],
         "plan": plan,
-        "periods": periods,
+        "periods": [_period(*sides) for sides in zip(process, software["periods"], strict=True)],
         "cash_flow": cash,
-        "cost_breakdown": _total_costs(process["periods"], software["periods"]),
-        "constraints": _feature_rules(data["features"], built) | software["constraints"] | process["constraints"],
+        "cost_breakdown": _total_costs(process, software["periods"]),
+        "constraints": _feature_rules(data["features"], built[1:]) | software["constraints"] | process_rules,
     }
+
+
+def _process(data: Json, usable: list[Any], done: set[str]) -> tuple[list[Json], Json]:
+    """The periods and the rules of the process, in whichever form it is given."""
+    if "network" in data:
+        network = service_network(network_input(data, usable))
+        return network["periods"], network["constraints"]
+    periods = process_periods(data, data.get("process", NO_PROCESS), usable, done)
+    rules = {f"period {number}": period.pop("constraints") for number, period in enumerate(periods, start=1)}
+    return [{"active": [], "services": {}, "switch_cost": 0, **period} for period in periods], rules
 
 
 def network_input(data: Json, usable: list[Any]) -> Json:
@@ -46,10 +64,15 @@ def network_input(data: Json, usable: list[Any]) -> Json:
     return {**data["network"], **shared, "period_days": period_days(data), "usable": usable}
 
 
+def _value_per_day(features: Json, usable: Json, period: int) -> Any:
+    values = {name: feature["value_per_day"] for name, feature in features.items() if "value_per_day" in feature}
+    return sum(value * usable[name] for name, value in in_period(values, period).items())
+
+
 def _feature_rules(features: Json, built: list[Json]) -> Json:
     rules = {}
     for name, feature in features.items():
-        for prerequisite in feature.get("requires", ()):
+        for prerequisite in () if feature.get("done") else feature.get("requires", ()):
             in_time = dgal.all([by[name] <= by[prerequisite] for by in built])
             rules[f"{name} needs {prerequisite} in the same release or earlier"] = in_time
         for rival in feature.get("excludes", ()):
@@ -70,16 +93,17 @@ def _period(process: Json, software: Json) -> Json:
         "one_time_cost": process["switch_cost"] + software["one_time_cost"],
         "cost_breakdown": process["cost_breakdown"] | software["cost_breakdown"],
         "cost_per_unit": per_unit(process["cost_per_day"] + software["cost_per_day"], process["demand"]),
-        "network_cost_per_unit": process["cost_per_unit"],
-        **{key: process[key] for key in ("demand", "staff", "services")},
+        "network_cost_per_unit": per_unit(process["cost_per_day"], process["demand"]),
+        **{key: process[key] for key in ("demand", "staff", "services", "steps") if key in process},
     }
 
 
 def _total_costs(process: list[Json], software: list[Json]) -> Json:
     """Undiscounted cost over the horizon, by kind."""
     totals: dict[str, Any] = {}
-    for period in process + software:
-        for kind, per_day in period["cost_breakdown"].items():
-            totals[kind] = totals.get(kind, 0) + per_day * (period["last_day"] - period["first_day"] + 1)
+    for side in (process, software):
+        for period, days in zip(side, software, strict=True):
+            for kind, per_day in period["cost_breakdown"].items():
+                totals[kind] = totals.get(kind, 0) + per_day * (days["last_day"] - days["first_day"] + 1)
     totals["resources"] += sum(period["one_time_cost"] for period in software)
     return totals | {"switching": sum(period["switch_cost"] for period in process)}

@@ -6,29 +6,33 @@ from typing import Any
 
 import dgal
 
-from ...shared.plans import planned_by
+from ...shared.plans import plan_given, planned_by
 from ...shared.schema import Json
 from ..calendar import back_to_back, cash_flow, payments, period_days
 
 
 def software_development(data: Json) -> Json:
     """The cost of building a plan's features, and whether they fit their releases (SWD)."""
-    features, terms, plan = data["features"], data["development"], data.get("plan", {})
+    features, terms, plan = data["features"], data["development"], plan_given(data)
     calendar = back_to_back(period_days(data))
     operated = terms.get("existing_size", 0)
     held: dict[str, Any] = dict.fromkeys(data.get("resources", {}), 0)
     periods, constraints, spent = [], {}, 0
+    delivered = available = 0
 
     for number, days in enumerate(calendar, start=1):
         building, points, capacity = {}, 0, 0
         if number <= len(data["releases"]):
             release = data["releases"][number - 1]
-            building = {name: plan.get(name) == number for name in features}
+            building = {name: plan[name] == number for name in features}
             points = sum(features[name]["size"] * now for name, now in building.items() if dgal.value_range(now)[1])
             capacity = release["days"] * release["team_size"] * release["productivity"]
-            constraints[f"release {number} capacity"] = points <= capacity
+            # With carry-over, what one release leaves unused is work done ahead for the next.
+            carried = terms.get("carry_over")
+            delivered, available = (delivered + points, available + capacity) if carried else (points, capacity)
+            constraints[f"release {number} capacity"] = delivered <= available
         paid = points if terms.get("charge") == "delivered" else capacity
-        resources_per_day, resources_once = _resource_costs(data, number, held)
+        resources_per_day, resources_once = _resource_costs(data, plan, number, held)
         costs = {
             "development": paid * terms["cost_per_point"] / (days.days or 1),
             "operations": operated * terms.get("operations_cost_per_point_day", 0),
@@ -55,12 +59,12 @@ def software_development(data: Json) -> Json:
     return {"npv": cash[-1]["running_npv"], "periods": periods, "cash_flow": cash, "constraints": constraints}
 
 
-def _resource_costs(data: Json, release: int, held: dict[str, Any]) -> tuple[Any, Any]:
+def _resource_costs(data: Json, plan: Json, release: int, held: dict[str, Any]) -> tuple[Any, Any]:
     """A resource is paid for from the release that builds its first user. `held` is brought up to date."""
     users: dict[str, list[Any]] = {name: [] for name in held}
     for name, feature in data["features"].items() if held else ():
         for resource in feature.get("resources", ()):
-            users[resource].append(planned_by(data.get("plan", {}).get(name), release))
+            users[resource].append(planned_by(plan[name], release))
     per_day = once = 0
     for name, resource in data.get("resources", {}).items():
         before = held[name]

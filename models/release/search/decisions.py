@@ -9,21 +9,27 @@ from collections.abc import Callable, Collection, Iterator
 import dgal
 
 from ...shared.dependencies import dependency_graph
-from ...shared.plans import is_open, open_plan, plan_pins, possible_slots
+from ...shared.plans import done_features, is_open, open_plan, plan_pins, possible_slots
 from ...shared.schema import Json
 from ..calendar import network_period_days, period_days
+from ..flowchart import NO_PROCESS, effects_of
 from ..flows.reuse import FlowRanges
 from ..rules.release_schedule import OPERATION, network_input
 from ..tree import Tree, service_tree
+from .open_visits import open_visits
 
 Edit = Callable[[Json], Json]
 
 
 def as_is(data: Json) -> Json:
-    """Nothing is built and no team is paid; the process runs its cheapest way that needs no feature."""
+    """Nothing more is built and no team is paid; the process runs its cheapest way with the features that are done."""
+    kept = ("done", "effects", "value_per_day")
     return {
         **{key: value for key, value in data.items() if key not in (*OPERATION, "resources")},
-        "features": {name: {"size": 0} for name in data["features"]},
+        "features": {
+            name: {"size": 0} | ({key: feature[key] for key in kept if key in feature} if feature.get("done") else {})
+            for name, feature in data["features"].items()
+        },
         "plan": dict.fromkeys(data["features"]),
         "releases": [{"days": release["days"], "team_size": 0, "productivity": 0} for release in data["releases"]],
     }
@@ -33,9 +39,17 @@ def open_schedule(data: Json) -> Json:
     """The input with a marker for each release, running service and free throughput that it does not give."""
     plan = open_plan(data, len(data["releases"]))["plan"]
     earliest = {name: min(release or math.inf for release in possible_slots(plan[name])) for name in plan}
-    usable = [[name for name in plan if earliest[name] <= done] for done in range(len(data["releases"]) + 1)]
-    opened = open_network(network_input(data, usable))
-    return {**data, "plan": plan, **{key: opened[key] for key in OPERATION if key in opened}}
+    done, periods = done_features(data), range(len(data["releases"]) + 1)
+    earliest |= dict.fromkeys(done, 0)
+    usable = [[name for name in plan if earliest[name] <= period] for period in periods]
+    if "network" in data:
+        opened = open_network(network_input(data, usable))
+        return {**data, "plan": plan, **{key: opened[key] for key in OPERATION if key in opened}}
+    latest = {name: max(release or math.inf for release in possible_slots(plan[name])) for name in plan}
+    certain = [[name for name in plan if latest[name] <= period] + done for period in periods]
+    visits = open_visits(data, certain, usable) if "process" in data else []
+    rest = {key: value for key, value in data.items() if key != "throughput"}
+    return rest | {"plan": plan} | ({"throughput": visits} if any(visits) else {})
 
 
 def open_network(network: Json) -> Json:
@@ -111,35 +125,49 @@ def tidy_network(data: Json, solution: Json) -> list[Edit]:
 
 def _without_worked_out_flows(solution: Json) -> Json:
     """A throughput stays in a solution only where the running services leave a choice."""
+    rest = {key: value for key, value in solution.items() if key != "throughput"}
+    if "process" in solution:
+        return rest
     network = solution.get("network", solution)
     ranges = FlowRanges(service_tree(network), network)
     throughput = []
     for index, (running, decided) in enumerate(zip(solution["active"], solution["throughput"], strict=True)):
         free = {name: items for name, items in _free_flows(ranges, index, running).items() if name in decided}
         throughput.append({name: {i: decided[name][i] for i in free[name] if i in decided[name]} for name in free})
-    rest = {key: value for key, value in solution.items() if key != "throughput"}
     return rest | ({"throughput": throughput} if any(throughput) else {})
 
 
 def tidy_schedule(data: Json, solution: Json) -> list[Edit]:
-    """Edits that drop each feature which no running service needs and nobody asked for."""
+    """Edits that drop each feature which nothing uses and nobody asked for."""
     import networkx
 
     edits: list[Edit] = []
-    if period_days(data)[-1] == 0 and data.get("active", [None])[-1] is None:
+    if "network" in data and period_days(data)[-1] == 0 and data.get("active", [None])[-1] is None:
         edits.append(_carrying_on)
         solution = _carrying_on(solution)
-    tree, features = service_tree(data["network"]), data["features"]
-    running = tree.above({name for active in solution["active"] for name in active})
-    wanted = {feature for name in running for feature in data["network"]["services"][name].get("requires", ())}
+    features, wanted = data["features"], _in_use(data, solution)
     wanted |= {name for name, feature in features.items() if feature.get("mandatory") or "by_release" in feature}
     wanted |= {name for name, planned in data.get("plan", {}).items() if not _may_be_never(planned)}
     for name in networkx.topological_sort(dependency_graph(features)):  # dependents first
         if name in wanted:
-            wanted.update(features[name].get("requires", ()))
+            wanted.update(() if features[name].get("done") else features[name].get("requires", ()))
         elif solution["plan"][name] is not None:
             edits.append(functools.partial(_never_building, name))
-    return edits + tidy_network(data, solution)
+    flows = tidy_network(data, solution)
+    return edits + flows if "network" in data else flows + edits  # visits must follow a feature that is dropped
+
+
+def _in_use(data: Json, solution: Json) -> set[str]:
+    """The features that a running service, an effect in force or a value of their own keeps in the plan."""
+    features, days = data["features"], period_days(data)
+    usable = {name for name, release in solution["plan"].items() if release and sum(days[int(release) :])}
+    used = {name for name in usable if features[name].get("value_per_day")}
+    if "network" in data:
+        running = service_tree(data["network"]).above({name for active in solution["active"] for name in active})
+        return used.union(*(data["network"]["services"][name].get("requires", ()) for name in running))
+    usable.update(done_features(data))
+    effects = effects_of(features, data.get("process", NO_PROCESS)["steps"])
+    return used.union(*(effect.needs for effect in effects if usable.issuperset(effect.needs)))
 
 
 def _may_be_never(planned: Json) -> bool:

@@ -6,39 +6,55 @@ This is only a suggestion: the engine completes it, and the model itself checks 
 from __future__ import annotations
 
 import heapq
+import itertools
 import math
 from collections.abc import Iterator
 
 from ...shared.dependencies import dependency_graph
-from ...shared.plans import possible_slots
+from ...shared.plans import done_features, possible_slots
 from ...shared.schema import Json
 from ..calendar import period_days
+from ..flowchart import NO_PROCESS, effects_of
 from ..tree import service_tree
+from .process_start import bundles_by_saving, typical_value
 from .ways import Way, steps, typical, ways_by_step
 
 
 def _with_prerequisites(features: Json) -> dict[str, frozenset[str]]:
-    """Each feature with all that it needs; prerequisites come before their dependents."""
+    """What must be built for each feature to be usable; prerequisites come before their dependents."""
     import networkx
 
     closure: dict[str, frozenset[str]] = {}
+    done = {name for name, feature in features.items() if feature.get("done")}
     for name in reversed(list(networkx.topological_sort(dependency_graph(features)))):
-        closure[name] = frozenset([name]).union(*(closure[other] for other in features[name].get("requires", ())))
+        needed = frozenset([name]).union(*(closure[other] for other in features[name].get("requires", ())))
+        closure[name] = frozenset() if name in done else needed
     return closure
 
 
 def related_features(data: Json) -> Iterator[list[tuple[str, str]]]:
     """The features that one step of the process can use, and each feature with its prerequisites."""
-    tree, services, features = service_tree(data["network"]), data["network"]["services"], data["features"]
-    for step in steps(tree):
-        within = [step]
-        for name in within:
-            within += tree.children[name]
-        used = [feature for name in within for feature in services[name].get("requires", ())]
+    features = data["features"]
+    for used in _features_by_step(data):
         used += [prerequisite for name in used for prerequisite in features[name].get("requires", ())]
         yield [("plan", name) for name in dict.fromkeys(used)]
     for name, feature in features.items():
         yield [("plan", other) for other in (name, *feature.get("requires", ()), *feature.get("excludes", ()))]
+
+
+def _features_by_step(data: Json) -> Iterator[list[str]]:
+    if "network" not in data:
+        at: dict[str, list[str]] = {}
+        for effect in effects_of(data["features"], data.get("process", NO_PROCESS)["steps"]):
+            at.setdefault(effect.step, []).extend(effect.needs)
+        yield from at.values()
+        return
+    tree, services = service_tree(data["network"]), data["network"]["services"]
+    for step in steps(tree):
+        within = [step]
+        for name in within:
+            within += tree.children[name]
+        yield [feature for name in within for feature in services[name].get("requires", ())]
 
 
 def _by_saving_per_point(
@@ -77,11 +93,18 @@ def suggest_plan(data: Json) -> Json:
     releases = [typical(release) for release in data["releases"]]
     closure = _with_prerequisites(features)
     order = {name: position for position, name in enumerate(closure)}
-    size = {name: float(feature["size"]) for name, feature in features.items()}
+    size = {name: float(feature.get("size", 0)) for name, feature in features.items()}
     room = [release["days"] * release["team_size"] * release["productivity"] for release in releases]
     days_of_use = [sum(period_days(data)[number:]) for number in range(1, len(releases) + 1)]
     plan: dict[str, int | None] = dict.fromkeys(features)
-    built: set[str] = set()
+    built = set(done_features(data))
+
+    if terms.get("carry_over"):
+        room = list(itertools.accumulate(room))
+
+    def reach(release: int) -> int:
+        """The last release whose room a feature in this one takes from."""
+        return len(room) if terms.get("carry_over") else release
 
     def schedule(bundle: frozenset[str], rate: float) -> None:
         """All of the bundle, or none of it."""
@@ -90,11 +113,12 @@ def suggest_plan(data: Json) -> Json:
         for name in sorted(bundle - built, key=order.__getitem__):
             after = max((placed.get(other) or plan[other] or 1 for other in closure[name]), default=1)
             allowed = filter(None, possible_slots(data["plan"][name]))
-            release = next((r for r in allowed if r >= after and left[r - 1] >= size[name]), None)
+            release = next((r for r in allowed if r >= after and min(left[r - 1 : reach(r)]) >= size[name]), None)
             if release is None or not built.isdisjoint(features[name].get("excludes", ())):
                 return
             placed[name] = release
-            left[release - 1] -= size[name]
+            for position in range(release - 1, reach(release)):
+                left[position] -= size[name]
         days = days_of_use[max(placed.values(), default=1) - 1]
         price = terms["cost_per_point"] + days * terms.get("operations_cost_per_point_day", 0)
         if rate == math.inf or rate * days > (price if terms.get("charge") == "delivered" else 0):
@@ -104,7 +128,13 @@ def suggest_plan(data: Json) -> Json:
 
     for _, name in sorted((due, name) for name in features if (due := _deadline(data, name)) < math.inf):
         schedule(closure[name], math.inf)
-    for rate, bundle in _by_saving_per_point(ways_by_step(data["network"], closure), size, built):
+    if "network" in data:
+        values = ((typical_value(feature), closure[name]) for name, feature in features.items())
+        own = [[Way(0.0, frozenset()), Way(-value, needed)] for value, needed in values if value > 0]
+        offers = _by_saving_per_point(ways_by_step(data["network"], closure) + own, size, built)
+    else:
+        offers = bundles_by_saving(data, closure, size, built)
+    for rate, bundle in offers:
         schedule(bundle, rate)
     return {"plan": plan}
 

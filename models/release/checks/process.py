@@ -1,0 +1,131 @@
+"""Faults in a process given as steps, and in the effects on it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+from dgal import Problem, suggest
+
+from ...shared.dependencies import Path, records, unknown
+from ...shared.schema import Json
+from ..flowchart import END, Flowchart
+from ..flows.visits import improved
+from .joins import join_problems
+
+_SHARES_SLACK = 0.01 + 1e-9
+_AT = "process", "steps"
+_MOST_VISITS_PER_CASE = 1e9
+
+
+def references(data: Json) -> Iterator[Problem]:
+    """Every id names something, and shares add up."""
+    process = data.get("process", {})
+    steps, rates = process.get("steps", {}), process.get("hourly_rates", {})
+    if END in steps:
+        yield Problem((*_AT, END), "the id 'end' is reserved for the end of a case; give this step another")
+    yield from unknown(process.get("arrivals"), steps, "step", ("process", "arrivals"))
+    yield from unknown(process.get("staff"), rates, "role (not in hourly_rates)", ("process", "staff"))
+    targets = {**steps, END: None}
+    for name, step in records(steps).items():
+        yield from unknown(step.get("next"), targets, "step", (*_AT, name, "next"))
+        yield from unknown(step.get("parallel"), targets, "step", (*_AT, name, "parallel"))
+        for role in (role for role in step.get("minutes", {}) if role not in rates):
+            near = suggest(role, rates)
+            remedy = near if "did you mean" in near else "; add one to hourly_rates"
+            yield Problem((*_AT, name, "minutes", role), f"the role {role!r} has no hourly rate{remedy}")
+        if step.get("next") and step.get("parallel"):
+            yield Problem((*_AT, name, "parallel"), "a step has next or parallel, not both; add a step for one of them")
+        if step.get("next") and abs((total := sum(step["next"].values())) - 1) > _SHARES_SLACK:
+            remedy = "send the rest to a step or to 'end'" if total < 1 else "lower them, or use parallel if all follow"
+            yield Problem((*_AT, name, "next"), f"the shares total {total:.4g}, not 1; {remedy}")
+    diverted: dict[tuple[str, str], float] = defaultdict(float)
+    for name, feature in records(data["features"]).items():
+        for position, effect in enumerate(feature.get("effects", ())):
+            at = "features", name, "effects", position
+            if "process" not in data:
+                yield Problem(at, "an effect acts on a step, and there is no process; add one, or use value_per_day")
+                continue
+            yield from unknown(effect.get("with"), data["features"], "feature", (*at, "with"))
+            yield from _effect_problems(effect, steps, at)
+            if "from" in effect and "diverts" in effect:
+                adoption, branch = effect.get("adoption", 1), (effect["step"], effect["from"])
+                diverted[branch] += effect["diverts"] * (max(adoption) if isinstance(adoption, list) else adoption)
+                if diverted[branch] > 1 + 1e-9:
+                    what = f"the diversions from {branch[0]} -> {branch[1]} total {diverted[branch]:.4g}"
+                    yield Problem((*at, "diverts"), f"{what}; lower them to 1 at most")
+
+
+def _effect_problems(effect: Json, steps: Json, at: Path) -> Iterator[Problem]:
+    if (name := effect["step"]) not in steps:
+        yield Problem((*at, "step"), f"unknown step {name!r}{suggest(name, steps)}")
+        return
+    if not effect.keys() & {"time_saved", "cost_saved", "diverts", "from", "to"}:
+        yield Problem((*at, "time_saved"), "this effect does nothing; give time_saved, cost_saved or diverts")
+    if not effect.keys() & {"diverts", "from", "to"}:
+        return
+    following = steps[name].get("parallel") or steps[name].get("next") or [END]
+    for key in (key for key in ("diverts", "from", "to") if key not in effect):
+        yield Problem((*at, key), "is missing; a diversion needs diverts (a share), from and to")
+    if "from" in effect and (source := effect["from"]) not in following:
+        yield Problem((*at, "from"), f"no case goes from {name} to {source!r}{suggest(source, following)}")
+    if "to" in effect and (target := effect["to"]) not in (*steps, END):
+        yield Problem((*at, "to"), f"unknown step {target!r}{suggest(target, [*steps, END])}")
+
+
+def flow(data: Json) -> Iterator[Problem]:
+    """Cases reach every step, branches meet as they should, and cases leave every loop."""
+    import networkx
+
+    if any(references(data)):
+        return
+    chart, starts = Flowchart(data["process"], data["features"]), list(data["process"]["arrivals"])
+    graph: Any = networkx.DiGraph({name: list(shares) for name, shares in chart.branches.items()})
+    graph.add_edges_from((diversion.step, diversion.target) for diversion in chart.diversions)
+    graph.remove_nodes_from([END])
+    reached = set(starts).union(*(networkx.descendants(graph, start) for start in starts))
+    for name in (name for name in chart.steps if name not in reached):
+        yield Problem(
+            (*_AT, name), "no case can reach this step; lead another step to it, give it arrivals or remove it"
+        )
+    joins = list(join_problems(chart, graph, starts))
+    yield from joins or _endless_loop(chart, graph)
+
+
+def _endless_loop(chart: Flowchart, graph: Any) -> Iterator[Problem]:
+    """Switch on the diversions that lengthen a case, until none is left or its length has no end."""
+    import networkx
+    import numpy
+
+    ranges = [(0.0, max(diversion.adoption)) for diversion in chart.diversions]
+    adopted, before = (0.0,) * len(ranges), None
+    while adopted != before:
+        balance = chart.balance(adopted)
+        try:
+            length = numpy.linalg.solve(balance.T, numpy.ones(len(balance)))
+        except numpy.linalg.LinAlgError:
+            break
+        if not 0 < length.min() <= length.max() < _MOST_VISITS_PER_CASE:
+            break
+        adopted, before = improved(chart, length, adopted, ranges), adopted
+    else:
+        return
+
+    def growth(loop: list[str]) -> float:
+        at = [chart.position[name] for name in loop]
+        joins = numpy.array([chart.steps[name].get("joins", 1) for name in loop])
+        return float(abs(numpy.linalg.eigvals(numpy.eye(len(at)) - balance[numpy.ix_(at, at)] / joins[:, None])).max())
+
+    loops = [sorted(each, key=chart.position.__getitem__) for each in networkx.strongly_connected_components(graph)]
+    loop = max(loops, key=growth)
+    features = [
+        each.needs[0] for each, share in zip(chart.diversions, adopted, strict=True) if share and each.step in loop
+    ]
+    when = f" once {', '.join(dict.fromkeys(features))} is built" if features else ""
+    names = ", ".join(loop[:8]) + (", ..." if loop[8:] else "")
+    if growth(loop) > 1 + 1e-6:
+        message = f"cases multiply without end in the loop {names}{when}; let its parallel branches join"
+    else:
+        message = f"cases never leave the loop {names}{when}; send a share on to another step or to 'end'"
+    yield Problem((*_AT, loop[0]), message)

@@ -1,0 +1,58 @@
+"""A quantity times the factors of the effects on it, in a form that gives the optimizer a tight bound."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import dgal
+
+# An effect's adoption, as rises: (by how much, the condition that it has risen). Each condition implies those before.
+Adoption = list[tuple[float, Any]]
+_LEVELS = (0.25, 0.5, 0.75)  # more planes cost more than they tighten
+
+
+def reduced(quantity: Any, effects: Sequence[tuple[float, Adoption]]) -> Any:
+    """`quantity` times (1 - adoption * saved) for each `(saved, adoption)`."""
+    for saved, adoption in effects:
+        quantity = quantity - saved * sum(rise * (risen * quantity) for rise, risen in adoption)
+    return quantity
+
+
+def tightly_reduced(quantity: Any, effects: Sequence[tuple[float, Adoption]]) -> Any:
+    """The same for a quantity that is a cost. It is the largest of planes that meet the product at every yes and no."""
+    known, open_factors = 1.0, []
+    for saved, adoption in effects:
+        left = list(itertools.accumulate((-saved * rise for rise, _ in adoption), initial=1.0))
+        if min(left[:-1]) < 1e-9:  # nothing is left, and then adoption falls
+            return reduced(quantity, effects)
+        for (before, after), (_, risen) in zip(itertools.pairwise(left), adoption, strict=True):
+            least, most = dgal.value_range(risen)
+            known *= after / before if least else 1.0
+            open_factors += [(max(after / before, 0.0), risen)] if least < most and after != before else []
+    least, most = dgal.value_range(quantity)
+    if not open_factors or not most or not known:
+        return known * quantity
+    open_factors.sort(key=lambda each: each[0])
+    product, low, high = quantity, least, most
+    for factor, risen in open_factors:
+        near, far = (high, low) if factor < 1 else (low, high)
+        plane = product + (factor - 1) * near * risen, factor * product - (factor - 1) * far * (1 - risen)
+        product = plane[0] if low == high else dgal.maximum(plane)
+        low, high = low * min(factor, 1), high * max(factor, 1)
+    floor = low / least * (quantity - least) if least else 0.0
+    return known * dgal.maximum(product, [least * cut + floor for cut in _cuts(open_factors)] if least else [])
+
+
+def _cuts(factors: list[tuple[float, Any]]) -> Iterator[Any]:
+    """The product is exp(-sum of logarithms), so each tangent of exp lies below it."""
+    if len(factors) < 3 or not all(0 < factor < 1 for factor, _ in factors):
+        return
+    logarithms = [-math.log(factor) for factor, _ in factors]
+    for share in _LEVELS:
+        level = math.exp(-share * sum(logarithms))
+        yield level * (1 + share * sum(logarithms)) - sum(
+            level * log * risen for log, (_, risen) in zip(logarithms, factors, strict=True)
+        )

@@ -1,0 +1,63 @@
+"""The fewest and the most visits that each step can get, whichever diversions are in force.
+
+A step whose visits cannot change needs no decision, and the others get bounds that no combination is listed for.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+from ...shared.schema import Json
+from ..flowchart import END, Flowchart
+
+Range = tuple[float, float]
+_ROUNDING = 1e-11
+
+
+class VisitRanges:
+    def __init__(self, chart: Flowchart) -> None:
+        self._chart = chart
+        self._inverse = functools.lru_cache(maxsize=256)(self._inverted)
+        self._extremes = functools.cache(self._all_extremes)
+
+    def __call__(self, arrivals: Json, adoption: Sequence[Range]) -> dict[str, Range]:
+        """`adoption` is the range of each diversion's."""
+        chart = self._chart
+        entering = [float(arrivals.get(name, 0)) for name in chart.steps]
+        fewest, most = ((rows @ entering).clip(min=0).tolist() for rows in self._extremes(tuple(adoption)))
+        return {
+            name: (high, high) if high - low <= _ROUNDING * high else (low, high)
+            for name, low, high in zip(chart.steps, fewest, most, strict=True)
+        }
+
+    def _inverted(self, adopted: tuple[float, ...]) -> Any:
+        import numpy
+
+        return numpy.linalg.inv(self._chart.balance(adopted))
+
+    def _all_extremes(self, adoption: tuple[Range, ...]) -> list[Any]:
+        import numpy
+
+        steps = range(len(self._chart.steps))
+        return [numpy.array([self._extreme(step, sign, adoption) for step in steps]) for sign in (-1, 1)]
+
+    def _extreme(self, step: int, sign: int, adoption: tuple[Range, ...]) -> Any:
+        """Visits to `step` for a case at each step. Policy iteration: switch each diversion that leads there more."""
+        adopted = tuple(least for least, _ in adoption)
+        while True:
+            row = self._inverse(adopted)[step]
+            if (better := improved(self._chart, sign * row, adopted, adoption)) == adopted:
+                return row
+            adopted = better
+
+
+def improved(chart: Flowchart, worth: Any, adopted: tuple[float, ...], adoption: Sequence[Range]) -> tuple[float, ...]:
+    """Each diversion at the end of its range that sends cases where `worth` is the higher."""
+    of = dict(zip(chart.steps, worth.tolist(), strict=True)) | {END: 0.0}
+    noise = _ROUNDING * max(map(abs, of.values()))
+    gains = (of[diversion.target] - of[diversion.source] for diversion in chart.diversions)
+    return tuple(
+        now if abs(gain) <= noise else ends[gain > 0] for gain, now, ends in zip(gains, adopted, adoption, strict=True)
+    )
