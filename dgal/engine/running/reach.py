@@ -7,7 +7,7 @@ import functools
 import operator
 import sys
 from collections.abc import Iterable, Iterator
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
 from ..core.errors import in_model
@@ -24,10 +24,13 @@ class Reach(NamedTuple):
     operators: list[tuple[dict[Any, Any], Any]]  # a dict and its key that hold the module `operator`, or part of it
 
 
-def reach(roots: Iterable[Any]) -> Reach:
-    """Follows globals, closures, defaults, imports, classes, small containers and the registry."""
+def reach(roots: Iterable[Any], given: Iterable[Any] = ()) -> Reach:
+    """Follows globals, closures, defaults, imports, classes, small containers and the registry.
+
+    What is `given` in the input is followed too, but does not make its package the author's.
+    """
     found = Reach([], [])
-    waiting: list[tuple[Any, int]] = [(root, 0) for root in roots]
+    waiting: list[tuple[Any, int]] = [(root, 0) for root in (*roots, *given)]
     packages = {_package(each) for each in (*roots, *(registry.get(name).function for name in registry))}
     seen: dict[int, Any] = {}
 
@@ -68,8 +71,8 @@ def reach(roots: Iterable[Any]) -> Reach:
             return [getattr(each, name, None) for name in ("fget", "func", "__wrapped__")]
         kind = each if isinstance(each, type) else type(each)
         if kind.__module__ == "__main__" or own(kind, getattr(sys.modules.get(kind.__module__), "__file__", None)):
-            return [*kind.__mro__, *getattr(each, "__dict__", {}).values()]
-        return getattr(each, "__dict__", {}).values() if dataclasses.is_dataclass(each) else ()
+            return [*kind.__mro__, *_attributes(each)]
+        return _attributes(each) if dataclasses.is_dataclass(each) or kind is SimpleNamespace else ()
 
     while waiting:
         each, depth = waiting.pop()
@@ -78,8 +81,8 @@ def reach(roots: Iterable[Any]) -> Reach:
         seen[id(each)] = each
         if type(each) not in (dict, list, tuple):
             waiting += [(inner, 0) for inner in inside(each)]
-        elif depth < _DEEPEST_TABLE and len(each) <= _LARGEST_TABLE:
-            waiting += [(inner, depth + 1) for inner in (held(each, each) if type(each) is dict else each)]
+        if isinstance(each, dict | list | tuple) and depth < _DEEPEST_TABLE and len(each) <= _LARGEST_TABLE:
+            waiting += [(inner, depth + 1) for inner in (held(each, each) if isinstance(each, dict) else each)]
     return found
 
 
@@ -88,6 +91,12 @@ _CACHED: Any = type(functools.cache(len))
 
 def _package(each: Any) -> str:
     return str(getattr(each, "__name__" if isinstance(each, ModuleType) else "__module__", "")).partition(".")[0]
+
+
+def _attributes(each: Any) -> list[Any]:
+    slots = [] if isinstance(each, type) else [v for kind in type(each).__mro__ for v in vars(kind).values()]
+    in_slots = [getattr(each, slot.__name__, None) for slot in slots if type(slot) is MemberDescriptorType]
+    return [*getattr(each, "__dict__", {}).values(), *in_slots]
 
 
 def _cells(function: FunctionType) -> Iterator[Any]:

@@ -51,14 +51,14 @@ class Rewriter:
         return Rewriter, ()
 
     @contextmanager
-    def watching(self, roots: tuple[Any, ...], watch: additions.Watch) -> Iterator[None]:
-        key = tuple(map(id, roots))
+    def watching(self, roots: tuple[Any, ...], watch: additions.Watch, given: tuple[Any, ...] = ()) -> Iterator[None]:
+        key = tuple(map(id, roots + given))
         if key not in self._known:
             with _lock:
-                functions, operators = reach(roots)
+                functions, operators = reach(roots, given)
                 negating = [each for each in functions if _negates(_original(each))]
                 operators += [place for (_, name), (_, _, place) in _exchanged.items() if name != "__code__"]
-            self._known[key] = roots, functions, negating, operators
+            self._known[key] = roots + given, functions, negating, operators
         _, functions, negating, operators = self._known[key]
         plain = watch.sizing == "none" and not (watch.zero_divides or watch.none_orders)
         places = [(function, "__code__") for function in (negating if plain else functions)] + operators
@@ -133,6 +133,8 @@ def _rewritten(code: CodeType, file: str) -> CodeType:
             return calling(additions.negated, 1, step)
         if name == "COMPARE_OP" and variant in _SENSES and not after.startswith("POP_JUMP"):
             return calling(additions.COMPARISONS[_SENSES[variant]], 2, step)
+        if name == "COMPARE_OP" and variant == "NE" and not after.startswith("POP_JUMP"):
+            return calling(additions.differing, 2, step)
         if name == "BINARY_OP" and variant in additions.DIVISIONS:
             return calling(additions.DIVISIONS[variant], 2, step)
         if name.endswith("_OR_POP") or (name == "COPY" and after.startswith(("TO_BOOL", "POP_JUMP_IF"))):

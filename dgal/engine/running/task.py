@@ -131,7 +131,7 @@ class Task:
 
     def _run(self, binding: Binding, watch: Watch) -> Run:
         nearly_before = Nearly.made
-        with self.rewriter.watching((self.model.function, self.goal, self.extra), watch):
+        with self.rewriter.watching((self.model.function, self.goal, self.extra), watch, (*binding.code.values(),)):
             output = self.model.function(binding.data)
             constraints = collect(output, self.place)
             if self.extra is None:

@@ -77,6 +77,13 @@ def comparing(sense: str) -> Callable[[Any, Any], Any]:
     return compare
 
 
+def differing(left: Any, right: Any) -> Any:
+    answer, seen = left != right, watch.get()
+    if seen.sizing == "all" and is_truth(answer) and answer and miss_of(left, right, "==") == 0:
+        seen.near_ties.append((float(left), float(right)))
+    return answer
+
+
 def short_circuiting(value: Any) -> Any:
     """In `a and b`, an `a` that is forgiven must not stand for both."""
     return True if type(value) is Truth and not value.miss else value

@@ -42,6 +42,7 @@ class Binding:
         self.lower: list[float] = []
         self.upper: list[float] = []
         self.integral: list[bool] = []
+        self.code: dict[int, Any] = {}  # the input's functions, and the classes of its objects, by id
         self._finite = finite
         self._ranges: dict[object, _Range] = {}
         try:
@@ -62,6 +63,8 @@ class Binding:
             return self._twin(value)
         if self._finite and isinstance(value, float) and not math.isfinite(value):
             raise _Malformed
+        code = value if callable(value) else type(value)
+        self.code[id(code)] = code
         is_array = getattr(value, "shape", ()) and hasattr(value, "copy")
         return value.copy() if is_array or isinstance(value, set | deque | bytearray) else value
 

@@ -1,6 +1,7 @@
 """What a model returns when called directly is what dgal reports."""
 
 import collections
+import dataclasses
 import functools
 import itertools
 import json
@@ -9,6 +10,7 @@ import operator
 import random
 import statistics
 import threading
+import types
 from decimal import Decimal
 from fractions import Fraction
 
@@ -266,3 +268,41 @@ def test_ordering_none_is_never_silent():
 def test_a_disagreement_is_an_error_that_says_what_differs(function, data, message):
     with pytest.raises(dgal.ModelError, match=message):
         least(function, **data)
+
+
+@pytest.mark.parametrize("holder", ["slots", "named tuple", "namespace", "defaultdict"])
+def test_not_holds_in_a_function_kept_in_any_record(holder):
+    def off(condition):
+        return ~condition
+
+    kept = {
+        "slots": dataclasses.make_dataclass("Rules", ["off"], slots=True),
+        "named tuple": collections.namedtuple("Rules", "off"),
+        "namespace": types.SimpleNamespace,
+        "defaultdict": functools.partial(collections.defaultdict, int),
+    }[holder](off=off)
+
+    def model(d):
+        return {"c": 3 * (kept["off"] if isinstance(kept, dict) else kept.off)(d["x"] >= 2) + d["x"]}
+
+    assert dgal.optimize(model, {"x": dgal.integer(0, 5)}, minimize="c").objective == 2
+
+
+def test_not_holds_in_functions_and_objects_of_the_input():
+    class Rules:
+        def off(self, condition):
+            return ~condition
+
+    def model(d):
+        return {"c": 3 * d["off"](d["x"] >= 2) + 3 * d["rules"].off(d["x"] >= 3) + d["x"]}
+
+    given = {"x": dgal.integer(0, 5), "off": lambda condition: ~condition, "rules": Rules()}
+    assert dgal.optimize(model, given, minimize="c").objective == 3
+
+
+def test_unequal_by_rounding_is_settled_as_python_does():
+    def model(d):
+        return {"c": dgal.if_then_else(d["x"] * 0.1 != 0.3, 0, -9) + d["x"]}
+
+    best = min(model({"x": x})["c"] for x in range(6))
+    assert dgal.optimize(model, {"x": dgal.integer(0, 5)}, minimize="c").objective == best == 0
