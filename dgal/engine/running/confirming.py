@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.errors import DgalError, ModelError, SolverError
 from ..solving.settings import Outcome, Settings, relative_gap
-from .reconciling import reconciled, refuse_untraced_none
+from .reconciling import challenge, reconciled, refuse_untraced_none
 from .result import Status
 from .task import Evaluation, Task
 from .trace import Traced
@@ -47,6 +47,8 @@ def confirmed(traced: Traced, outcome: Outcome, settings: Settings, lenient: boo
         bound = None if bound is None else min(bound, value)
         gap = None if bound is None else relative_gap(value, bound, settings.reference, unit)
         proved = outcome.status == "optimal" and gap is not None and gap <= settings.gap + 1e-9
+        if proved and bound is not None and task.goal is not None and not lenient:
+            challenge(traced, point.tolist(), bound - 1e-6 * (unit + abs(bound)))
         return Decided("optimal" if proved else "feasible", best, bound, outcome.interrupted, cost_unit=unit)
     return Decided("no_solution", None, bound, outcome.interrupted)
 

@@ -14,10 +14,11 @@ from typing import Any
 
 from ..core.errors import DgalError, ModelError
 from ..core.paths import format_path
+from ..symbolic.binding import Binding, columns
 from ..symbolic.constraints import format_name
 from ..symbolic.evaluation import AtPoint
 from ..symbolic.expressions import Comparison, shared
-from ..symbolic.selections import Chosen, Subset
+from ..symbolic.selections import Choice, Chosen, Subset
 from .result import decided_values
 from .task import Evaluation, Run, Task
 from .trace import Traced
@@ -25,7 +26,7 @@ from .trace import Traced
 _SLACK = 1e-6
 _MOST_RETOUCHES = 12
 _MOST_SINGLE_PROBES = 20
-_ADVICE = "Look for is, isinstance, type(), hasattr, randomness or state kept between runs"
+_ADVICE = "Look for is, isinstance, type(), str(), hasattr, randomness or state kept between runs"
 _CHOSEN_WARNING = (
     "The model counts options that a subset left out. Saved as JSON, the solution no longer knows them; "
     "loop over your own list, with dgal.members(items).get(option, False)."
@@ -72,6 +73,33 @@ def refuse_untraced_none(traced: Traced, point: Sequence[float]) -> None:
             path = format_path(next(path for path, each in traced.binding.decisions() if each is choice))
             remedy = "Write (x == None), as in dgal.if_then_else(x == None, a, b)"
             raise ModelError(f"'is None' cannot ask about a decision: where {path} is None, {found}. {remedy}", place)
+
+
+def challenge(traced: Traced, point: Sequence[float], to_beat: float) -> None:
+    """A trace can also be wrong where the solver did not go. On a small model, call it one step from `point`, and
+    reconcile wherever that beats what was proved to be the least."""
+    task, binding = traced.task, traced.binding
+    if len(binding.lower) > _MOST_SINGLE_PROBES:
+        return
+    for step in _steps(binding, point):
+        probe = [step.get(column, value) for column, value in enumerate(point)]
+        try:
+            numbers = task.evaluate(binding.filled(probe))
+        except DgalError:  # the model need not run at a point that the solver never chose
+            continue
+        if not numbers.violations and task.sign * (numbers.objective or 0.0) < to_beat:
+            reconciled(traced, probe)
+
+
+def _steps(binding: Binding, point: Sequence[float]) -> Iterator[dict[int, float]]:
+    """Another option of one choice, or one more or less of one whole decision."""
+    for symbol in binding.symbols:
+        own = columns(symbol)
+        if type(symbol) is Choice:
+            yield from ({c: float(k >= taken) for k, c in enumerate(own)} for taken in range(len(symbol.options)))
+        elif type(symbol) is not Subset and binding.integral[column := own[0]]:
+            near = point[column] - 1, point[column] + 1
+            yield from ({column: value} for value in near if binding.lower[column] <= value <= binding.upper[column])
 
 
 def _compared(traced: Traced, run: Run, point: Sequence[float], both_ways: bool) -> Evaluation | str:

@@ -6,6 +6,8 @@ import copy
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import is_dataclass
+from types import SimpleNamespace
 from typing import Any
 
 from ..core.errors import InputError
@@ -65,8 +67,14 @@ class Binding:
             raise _Malformed
         code = value if callable(value) else type(value)
         self.code[id(code)] = code
-        is_array = getattr(value, "shape", ()) and hasattr(value, "copy")
-        return value.copy() if is_array or isinstance(value, set | deque | bytearray) else value
+        if _is_array(value) or isinstance(value, set | deque | bytearray):
+            return value.copy()
+        is_record = type(value) is SimpleNamespace or (is_dataclass(value) and not isinstance(value, type))
+        fields = getattr(value, "__dict__", {}) if is_record else {}
+        if arrays := {name: field.copy() for name, field in fields.items() if _is_array(field)}:
+            value = copy.copy(value)
+            vars(value).update(arrays)
+        return value
 
     def _twin(self, outer: Symbol) -> Symbol:
         """A decision of this trace that can take whatever values one of an enclosing trace can."""
@@ -199,6 +207,10 @@ class Binding:
             except (LookupError, TypeError, ValueError):
                 continue
         return values
+
+
+def _is_array(value: Any) -> bool:
+    return bool(getattr(value, "shape", ())) and hasattr(value, "copy")
 
 
 def _tuple_like(original: Any, items: list[Any]) -> Any:

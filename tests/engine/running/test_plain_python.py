@@ -306,3 +306,27 @@ def test_unequal_by_rounding_is_settled_as_python_does():
 
     best = min(model({"x": x})["c"] for x in range(6))
     assert dgal.optimize(model, {"x": dgal.integer(0, 5)}, minimize="c").objective == best == 0
+
+
+@pytest.mark.parametrize("asks", [lambda m: str(m) == "2", lambda m: isinstance(m, int)])
+def test_a_better_option_that_the_trace_cannot_see_is_not_passed_over(asks):
+    with pytest.raises(dgal.ModelError, match="on numbers but"):
+        dgal.optimize(lambda d: {"c": d["m"] - 9 * asks(d["m"])}, {"m": dgal.choice([0.5, 1.5, 2])}, minimize="c")
+
+
+def test_a_better_option_that_only_rounding_admits_is_found():
+    def model(d):
+        return {"c": dgal.if_then_else(d["z"] + 0.1 < 0.8, -9 * d["z"], 0)}
+
+    best = dgal.optimize(model, {"z": dgal.choice([0.7, 1, 2.5])}, minimize="c")
+    assert best.objective == model({"z": 0.7})["c"] < 0
+
+
+def test_an_array_in_a_record_of_the_input_is_not_changed():
+    def model(d):
+        d["site"].prices += 1
+        return {"c": d["site"].prices[0] * d["x"]}
+
+    site = types.SimpleNamespace(prices=np.array([1.0]))
+    assert dgal.optimize(model, {"site": site, "x": dgal.integer(0, 5)}, maximize="c").objective == 10
+    assert site.prices.tolist() == [1.0]
