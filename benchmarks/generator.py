@@ -5,7 +5,7 @@ from __future__ import annotations
 import random
 from typing import Any
 
-SHAPES = ("fixed", "yields", "deep", "rework", "delivered")
+SHAPES = ("fixed", "yields", "deep", "rework", "delivered")  # of a network; the shape "process" is given as steps
 _SIZES = (5, 8, 13, 20, 40, 60)
 _RATES = {"clerk": 180, "analyst": 340, "specialist": 520}
 
@@ -73,6 +73,55 @@ def _with_remainder(shares: dict[str, float]) -> dict[str, float]:
     return {**ratios, f"closed_{onward}": round(max(1 - sum(ratios.values()), 0), 3)}
 
 
+def _network(chance: random.Random, features: int, business: list[str], shape: str) -> dict[str, Any]:
+    steps = max(2, features * 2 // 5)
+    process = _Process(chance, business, shape, steps)
+    chain = [name for number in range(steps) for name in process.step(number)]
+    services = {"root": {"type": "and", "subservices": chain}, **process.services}
+    return {"network": {"root": "root", "demand": {"w0": 120}, "rates": _RATES, "services": services}}
+
+
+def _flowchart(chance: random.Random, backlog: dict[str, Any], business: list[str]) -> dict[str, Any]:
+    """A chain with rework, drop-outs and parallel pairs. The business features get effects on it."""
+    steps: dict[str, Any] = {}
+    avoidable = []  # a step, where it sends cases back, and where they could go instead
+    count = max(2, round(1.1 * len(backlog) ** 0.66))
+    for number in range(count):
+        name, onward = f"S{number}", f"S{number + 1}" if number + 1 < count else "end"
+        kind, share = chance.choice(("repeat", "fix", "leave", "leave", "split")), chance.choice((0.1, 0.2, 0.3))
+        if kind == "split":
+            steps[name] = {"parallel": [f"{name}a", f"{name}b"]}
+            steps |= {branch: {"next": {f"{name}j": 1}} for branch in steps[name]["parallel"]}
+            steps[f"{name}j"] = {"joins": 2, "next": {onward: 1}}
+        elif kind == "leave":
+            lost = round(chance.uniform(0, min(0.3, 1.2 / count)), 3)
+            steps[name] = {"next": {onward: 1 - lost, "end": lost} if onward != "end" else {"end": 1}}
+            avoidable += [(name, onward, "end")] if onward != "end" and chance.random() < 0.15 else []
+        else:
+            back = name if kind == "repeat" else f"fix{number}"
+            steps[name] = {"next": {onward: 1 - share, back: share}}
+            steps |= {back: {"next": {name: 1}}} if kind == "fix" else {}
+            avoidable += [(name, back, onward)] * 2
+    for step in steps.values():
+        step["minutes"] = {chance.choice(list(_RATES)): chance.choice((3, 8, 12, 20, 35))}
+        step["cost_per_case"] = chance.choice((0, 0, 0.5, 2))
+    chance.shuffle(avoidable)
+    for name in business:
+        effects = backlog[name]["effects"] = []
+        for _ in range(chance.randint(1, 3)):
+            if avoidable and chance.random() < 0.15:
+                step, source, target = avoidable.pop()
+                effect = {"step": step, "diverts": 0.03 if target == "end" else 0.5, "from": source, "to": target}
+            else:
+                effect = {"step": chance.choice(list(steps)), "time_saved": chance.choice((0.1, 0.2, 0.3, 0.5, 0.8))}
+                effect |= {"cost_saved": 0.5} if chance.random() < 0.35 else {}
+            effect |= {"adoption": chance.choice((0.6, [0.5, 1], [0.3, 0.6, 0.9]))} if chance.random() < 0.35 else {}
+            effects.append(effect | ({"with": [chance.choice(business)]} if chance.random() < 0.2 else {}))
+        backlog[name] |= {"value_per_day": chance.choice((40, 150))} if chance.random() < 0.1 else {}
+    rates = {role: rate / 8 for role, rate in _RATES.items()}
+    return {"process": {"steps": steps, "arrivals": {"S0": 150}, "hourly_rates": rates}}
+
+
 def generate(features: int, seed: int, shape: str = "fixed") -> dict[str, Any]:
     """A scenario with room for about half of its backlog."""
     chance = random.Random(f"{features} {seed} {shape}")
@@ -90,9 +139,7 @@ def generate(features: int, seed: int, shape: str = "fixed") -> dict[str, Any]:
             "size": chance.choice(_SIZES),
             "requires": sorted({chance.choice(pool) for pool in pools}),
         }
-    steps = max(2, features * 2 // 5)
-    process = _Process(chance, business, shape, steps)
-    chain = [name for number in range(steps) for name in process.step(number)]
+    form = _flowchart(chance, backlog, business) if shape == "process" else _network(chance, features, business, shape)
     lengths = [chance.choice((40, 60, 65)) for _ in range(min(12, max(3, round(1.1 * features**0.37))))]
     total = sum(feature["size"] for feature in backlog.values())  # type: ignore[misc]
     productivity = round(0.5 * total / (5 * sum(lengths)), 3)
@@ -111,11 +158,6 @@ def generate(features: int, seed: int, shape: str = "fixed") -> dict[str, Any]:
                 "existing_size": 200,
                 "charge": "delivered" if shape == "delivered" else "capacity",
             },
-            "network": {
-                "root": "root",
-                "demand": {"w0": 120},
-                "rates": _RATES,
-                "services": {"root": {"type": "and", "subservices": chain}, **process.services},
-            },
+            **form,
         },
     }

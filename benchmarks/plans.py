@@ -8,6 +8,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import dgal
+
 from .generator import generate
 from .measuring import measured, print_table
 
@@ -20,6 +22,8 @@ CASES = [
     ("deep", 200),
     ("rework", 200),
     ("delivered", 200),
+    ("process", 60),
+    ("process", 200),
 ]
 _TRACE = (
     "import json, sys, time; began = time.monotonic(); import dgal; dgal.trace(sys.argv[1]); "
@@ -30,6 +34,7 @@ _TRACE = (
 def _rows(file: Path, seconds: float, styles: Sequence[str]) -> Iterator[list[str]]:
     ours = measured("-c", "from dgal.cli import run; run()", "optimize", file, "--json", "--time-limit", seconds)
     runs = {"dgal": ours | {"build": measured("-c", _TRACE, file)["build"]}}
+    styles = styles if "network" in dgal.load(file).input else ()  # the hand-written models know only that form
     runs |= {style: measured("-m", "benchmarks.pyomo_baseline", file, style, seconds) for style in styles}
     savings = {name: run["objective"] - ours["baseline"] for name, run in runs.items() if run["objective"] is not None}
 

@@ -27,8 +27,9 @@ def release_schedule(data: Json) -> Json:
     ]
     software = software_development(data)
     process, process_rules = _process(data, list(map(dgal.select, built)), done)
-    for index, (period, usable) in enumerate(zip(process, built, strict=True)):
-        value = _value_per_day(data["features"], usable, index)
+    values = {name: each["value_per_day"] for name, each in data["features"].items() if "value_per_day" in each}
+    for index, period in enumerate(process if values else ()):
+        value = sum(per_day * built[index][name] for name, per_day in in_period(values, index).items())
         period["cost_breakdown"]["value"] = -value
         period["cost_per_day"] -= value
     daily, once = ([period[key] for period in process] for key in ("cost_per_day", "switch_cost"))
@@ -62,11 +63,6 @@ def network_input(data: Json, usable: list[Any]) -> Json:
     """The input of `service_network` within that of `release_schedule`."""
     shared = {key: data[key] for key in ("discount_rate", "days_per_year", *OPERATION) if key in data}
     return {**data["network"], **shared, "period_days": period_days(data), "usable": usable}
-
-
-def _value_per_day(features: Json, usable: Json, period: int) -> Any:
-    values = {name: feature["value_per_day"] for name, feature in features.items() if "value_per_day" in feature}
-    return sum(value * usable[name] for name, value in in_period(values, period).items())
 
 
 def _feature_rules(features: Json, built: list[Json]) -> Json:

@@ -23,16 +23,17 @@ Edit = Callable[[Json], Json]
 
 def as_is(data: Json) -> Json:
     """Nothing more is built and no team is paid; the process runs its cheapest way with the features that are done."""
-    kept = ("done", "effects", "value_per_day")
     return {
         **{key: value for key, value in data.items() if key not in (*OPERATION, "resources")},
-        "features": {
-            name: {"size": 0} | ({key: feature[key] for key in kept if key in feature} if feature.get("done") else {})
-            for name, feature in data["features"].items()
-        },
+        "features": {name: _as_it_is(feature) for name, feature in data["features"].items()},
         "plan": dict.fromkeys(data["features"]),
         "releases": [{"days": release["days"], "team_size": 0, "productivity": 0} for release in data["releases"]],
     }
+
+
+def _as_it_is(feature: Json) -> Json:
+    kept = ("done", "effects", "value_per_day") if feature.get("done") else ("value_per_day",)
+    return {"size": 0} | {key: feature[key] for key in kept if key in feature}
 
 
 def open_schedule(data: Json) -> Json:
