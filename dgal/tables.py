@@ -18,7 +18,7 @@ class Column:
 
     title: str
     at: str = ""
-    kind: Literal["number", "text", "ids", "flag", "position"] = "number"  # a position is a key counted from 1
+    kind: Literal["number", "text", "ids", "flag", "position", "date"] = "number"  # a position is a key counted from 1
     hint: str = ""
     _: KW_ONLY
     unit: str = ""
@@ -28,6 +28,11 @@ class Column:
     null: str = ""  # the word for null, where null is allowed
     required: bool = False  # an imported row without it is left out
     estimate: bool = False  # the GUI offers it as uncertain
+    form: str = ""  # of a setting: as for a table
+    among: str = ""  # of a key: the earlier table that must have a row for it
+    inner_key: bool = False  # it is the last `*` of the next column, and the row is repeated for each further one
+    lists_key: bool = False  # of a flag: yes adds the row's last key to the list at `at`
+    default: float | None = None  # its value in a row that gives nothing but keys
 
     @property
     def header(self) -> str:
@@ -42,3 +47,6 @@ class Table:
     keys: Sequence[Column]
     columns: Sequence[Column]
     importable: bool = False  # `dgal import` fills this table
+    _: KW_ONLY
+    form: str = ""  # where a model takes one of several top-level keys, the one that this table is shown with
+    items: str = ""  # the path of a list: keys may repeat, and each row is the list's next item, the last `*`

@@ -25,7 +25,7 @@ from ..files.tabular.cells import (
 )
 from ..files.tabular.delimited import Delimited, read_delimited
 from ..files.tabular.headers import Header, find_header, unit_fault
-from ..files.tabular.layout import filled
+from ..files.tabular.reading import filled
 from ..files.tasks import validate
 from ..tables import Column
 from ..views.formatting import counted

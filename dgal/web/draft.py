@@ -8,7 +8,8 @@ from ..engine.core.errors import DgalError, InputError
 from ..files.repository import Repository
 from ..files.scenario import FORMAT, Loader, Scenario, shipped_folder
 from ..files.storage import keep_backup, read_bytes, write_atomically
-from ..files.tabular.layout import Layout, Place
+from ..files.tabular.layout import Layout
+from ..files.tabular.reading import Place
 from ..files.tasks import validate
 
 
@@ -22,7 +23,7 @@ class Draft:
         self._seen = seen  # the file's content when it was opened or last saved
         self.model = scenario.model
         self.file_name = file_name
-        self.layout = Layout(scenario.model)
+        self.layout = Layout.of(scenario.to_dict())
         rows = self.layout.rows(scenario.to_dict())
         self.rows = {
             name: [["" if cell is None else str(cell) for cell in row] for row in table] for name, table in rows.items()

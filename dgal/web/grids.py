@@ -7,7 +7,8 @@ from typing import Any
 
 from nicegui import ui
 
-from ..files.tabular.layout import SETTINGS, Place
+from ..files.tabular.layout import SETTINGS
+from ..files.tabular.reading import Place
 from ..tables import Table
 from .draft import Draft
 

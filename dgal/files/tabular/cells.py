@@ -151,10 +151,12 @@ def _refuse_non_values(cell: Any) -> None:
 
 def read_cell(cell: Any, column: Column | None, notation: Notation) -> Any:
     """The value of a cell that is not blank. With no column it may be anything. JSON is always understood."""
-    _refuse_non_values(cell)
     kind = column.kind if column else None
+    if kind == "date" and isinstance(cell, datetime.date):
+        return cell.isoformat()[:10]
+    _refuse_non_values(cell)
     text = trimmed(cell) if isinstance(cell, str) else None
-    if column and kind == "text":
+    if column and kind in ("text", "date"):
         return next((word for word in column.words if header_key(word) == header_key(cell)), read_text(cell))
     if text is not None:
         if text.casefold() == (column.null if column else "null"):

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
-from ...engine.core.errors import InputError, Problem, suggest
+from ...engine.core.errors import InputError, suggest
 from ...engine.core.markers import is_marker
 from ...engine.core.paths import Path, format_path, split_path
 from ...engine.core.registry import registry
 from ...tables import Column, Table
-from .cells import Notation, Unreadable, is_blank, names_column, read_cell, read_text, write_cell
+from .cells import Notation, header_key, is_blank, names_column, write_cell
 from .headers import unit_fault
+from .reading import Place, Reading, is_record, pattern_of
 
 _MEANING = Column("Meaning", kind="text", hint="For you to read; dgal ignores it")
 SETTINGS = Table(
@@ -35,28 +35,35 @@ _ABOUT = [
 _MISSING = object()
 
 
-class Place(NamedTuple):
-    """A cell, by its table's name, its position among the rows, and its position among the columns."""
-
-    table: str
-    row: int
-    column: int
-
-
 Rows = dict[str, list[list[Any]]]
 
 
 class Layout:
-    """`tables` holds Settings, the model's own tables, and the table for everything else."""
+    """`tables` holds Settings, the model's own tables for one form of its input, and the table for everything else."""
 
-    def __init__(self, model: str) -> None:
-        declared: Sequence[Table] = registry.get(model).tables if model in registry else ()
-        self._keyed = [table for table in declared if table.keys]
-        own = [column for table in declared if not table.keys for column in table.columns]
-        self._settings = [(column, _pattern(column.at)[1:]) for column in _ABOUT[:2]]
-        self._settings += [(column, _pattern(column.at)) for column in own]
-        self._settings += [(column, _pattern(column.at)[1:]) for column in _ABOUT[2:]]
+    def __init__(self, model: str, form: str = "") -> None:
+        declared = _declared(model)
+        self._keyed = [table for table in declared if table.keys and table.form in ("", form)]
+        own = [c for table in declared if not table.keys for c in table.columns if c.form in ("", form)]
+        self._settings = [(column, pattern_of(column.at)[1:]) for column in _ABOUT[:2]]
+        self._settings += [(column, pattern_of(column.at)) for column in own]
+        self._settings += [(column, pattern_of(column.at)[1:]) for column in _ABOUT[2:]]
         self.tables = [SETTINGS, *self._keyed, OTHER]
+
+    @classmethod
+    def of(cls, document: dict[str, Any]) -> Layout:
+        """For the form that a scenario has, or else the model's first."""
+        forms = [table.form for table in _declared(document["model"]) if table.form]
+        return cls(document["model"], max(forms, key=lambda form: form in document["input"], default=""))
+
+    @classmethod
+    def found(cls, model: str, sheets: Iterable[str], settings: Sequence[Any]) -> Layout:
+        """For the form that most of a workbook's sheets and settings belong to."""
+        declared, names = _declared(model), set(map(header_key, sheets))
+        signs = [table.form for table in declared if header_key(table.name) in names]
+        own = (column for table in declared if not table.keys for column in table.columns)
+        signs += [column.form for column in own if any(names_column(label, _titles(column)) for label in settings)]
+        return cls(model, max((table.form for table in declared if table.form), key=signs.count, default=""))
 
     def rows(self, document: dict[str, Any]) -> Rows:
         rows: Rows = {SETTINGS.name: [], OTHER.name: []}
@@ -99,24 +106,19 @@ class Layout:
         return reading
 
 
+def _declared(model: str) -> Sequence[Table]:
+    return registry.get(model).tables if model in registry else ()
+
+
 def _titles(column: Column) -> list[str]:
     return [column.title, column.header, column.at.rpartition(".")[2] or column.title, *column.aliases]
-
-
-def _pattern(at: str) -> Path:
-    return ("input", *at.split("."))
-
-
-def filled(at: str, keys: Sequence[str | int]) -> Path:
-    remaining = iter(keys)
-    return tuple(next(remaining) if part == "*" else part for part in _pattern(at))
 
 
 def _find(data: Any, pattern: Path, keys: Path = ()) -> Iterator[tuple[Path, Any]]:
     """The values that `pattern` matches, each with the keys that stood for its stars."""
     if not pattern:
         yield keys, data
-    elif _is_record(data):
+    elif is_record(data):
         for key in data if pattern[0] == "*" else data.keys() & {pattern[0]}:
             yield from _find(data[key], pattern[1:], (*keys, key) if pattern[0] == "*" else keys)
     elif isinstance(data, list) and pattern[0] == "*":
@@ -126,25 +128,40 @@ def _find(data: Any, pattern: Path, keys: Path = ()) -> Iterator[tuple[Path, Any
 
 def _table_rows(table: Table, document: Any) -> list[list[Any]]:
     """Where a row stands for an entry of the input, only entries get rows: reading a row makes one."""
-    entry = table.keys[-1].at
+    entry, width = table.items + ".*" if table.items else table.keys[-1].at, len(table.keys)
     cells: dict[Path, dict[int, Any]] = {}
+    inner: dict[Path, list[dict[int, Any]]] = {}
     if entry:
-        cells = {keys: {} for keys, value in _find(document, _pattern(entry)) if _is_record(value)}
-    for k, column in enumerate(table.columns):
-        for keys, value in _find(document, _pattern(column.at)):
-            if (cell := write_cell(value, column)) is not None and (keys in cells or not entry):
+        cells = {keys: {} for keys, value in _find(document, pattern_of(entry)) if is_record(value)}
+    if table.items:  # a row has no position of its own, so a list with a gap cannot be rows
+        lists = _find(document, pattern_of(table.items))
+        whole = {keys for keys, items in lists if isinstance(items, list) and all(map(is_record, items))}
+        cells = {keys: row for keys, row in cells.items() if keys[:-1] in whole}
+    for k, column in sorted(enumerate(table.columns), key=lambda pair: not pair[1].lists_key):  # keeps a list's order
+        for keys, value in _values(document, column):
+            if (cell := write_cell(value, column)) is None:
+                continue
+            if k and table.columns[k - 1].inner_key:
+                if isinstance(keys[-1], str):
+                    inner.setdefault(keys[:-1], []).append({k - 1: write_cell(keys[-1], table.columns[k - 1]), k: cell})
+            elif keys in cells or not entry:
                 cells.setdefault(keys, {})[k] = cell
     rows = []
     for keys, row in cells.items():
-        pairs = list(zip(keys, table.keys, strict=True))
+        pairs = list(zip(keys[:width], table.keys, strict=True))
         if all(isinstance(key, int) == (column.kind == "position") for key, column in pairs):
             head = [key + 1 if isinstance(key, int) else write_cell(key, column) for key, column in pairs]
-            rows.append([*head, *map(row.get, range(len(table.columns)))])
+            first, *further = inner.get(keys, [{}])
+            rows += [[*head, *map(each.get, range(len(table.columns)))] for each in (row | first, *further)]
     return rows
 
 
-def _is_record(value: Any) -> bool:
-    return isinstance(value, dict) and not is_marker(value)
+def _values(document: Any, column: Column) -> Iterator[tuple[Path, Any]]:
+    for keys, value in () if column.inner_key else _find(document, pattern_of(column.at)):
+        if not column.lists_key:
+            yield keys, value
+        elif isinstance(value, list) and all(isinstance(key, str) and value.count(key) == 1 for key in value):
+            yield from (((*keys, key), True) for key in value)
 
 
 def _rest(wanted: Any, have: Any, path: Path) -> Iterator[list[Any]]:
@@ -165,90 +182,3 @@ def _rest(wanted: Any, have: Any, path: Path) -> Iterator[list[Any]]:
         for key, value in wanted.items() if isinstance(wanted, dict) else enumerate(wanted):
             known = key in have if isinstance(have, dict) else isinstance(have, list) and key < len(have)
             yield from _rest(value, have[key] if known else _MISSING, (*path, key))
-
-
-@dataclass
-class Reading:
-    """A document built from cells, where each part came from, and the cells that could not be read."""
-
-    notation: Notation
-    document: dict[str, Any] = field(default_factory=lambda: {"input": {}})
-    places: dict[Path, Place] = field(default_factory=dict)
-    faults: list[tuple[Place, str]] = field(default_factory=list)
-
-    def key(self, cell: Any, place: Place) -> str | None:
-        try:
-            if is_blank(cell):
-                raise Unreadable("is empty, but the row is not. Fill it in, or delete the row")
-            return read_text(cell)
-        except Unreadable as error:
-            self.faults.append((place, str(error)))
-            return None
-
-    def take(self, path: Path, cell: Any, column: Column | None, place: Place) -> None:
-        try:
-            if not is_blank(cell):
-                path = self._put(path, read_cell(cell, column, self.notation))
-        except Unreadable as error:
-            self.faults.append((place, str(error)))
-        self.places[path] = place
-        for length in range(4, len(path)):
-            self.places.setdefault(path[:length], place._replace(column=0))
-
-    def take_table(self, table: Table, rows: list[list[Any]]) -> None:
-        used = [(position, row) for position, row in enumerate(rows) if not all(map(is_blank, row))]
-        seen: set[Path] = set()
-        for count, (position, row) in enumerate(used):
-            keys: list[Any] = []
-            for k, column in enumerate(table.keys):
-                place = Place(table.name, position, k)
-                keys.append(count if column.kind == "position" else self.key(row[k], place))
-                if column.kind == "position" and not is_blank(row[k]) and not self._counts(row[k], count + 1):
-                    self.faults.append(
-                        (place, f"this is row {count + 1} of its kind. Number the rows 1, 2, 3 in order")
-                    )
-            if None in keys:
-                continue
-            first = Place(table.name, position, len(keys) - 1)
-            if tuple(keys) in seen:
-                self.faults.append((first, f"{', '.join(keys)} has a row already. Keep one"))
-                continue
-            seen.add(tuple(keys))
-            if not table.keys[-1].at and all(map(is_blank, row[len(keys) :])):
-                self.faults.append((first._replace(column=len(keys)), "is empty. Give a value, or delete the row"))
-            if table.keys[-1].at:
-                self.take(filled(table.keys[-1].at, keys), "{}", None, first)
-            for k, column in enumerate(table.columns, start=len(keys)):
-                self.take(filled(column.at, keys), row[k], column, Place(table.name, position, k))
-
-    def _counts(self, cell: Any, number: int) -> bool:
-        try:
-            return bool(read_cell(cell, Column(""), self.notation) == number)
-        except Unreadable:
-            return False
-
-    def _put(self, path: Path, value: Any) -> Path:
-        """Set a value, making containers on the way. Returns the path with list positions as numbers."""
-        holder: Any = self.document
-        taken: list[str | int] = []
-        for depth, key in enumerate(path, start=1):
-            last = depth == len(path)
-            fresh = value if last else [] if isinstance(path[depth], int) else {}
-            if isinstance(holder, list) and str(key).isdecimal() and int(key) <= len(holder):
-                key, new = int(key), int(key) == len(holder)
-                holder += [fresh] * new
-            elif _is_record(holder):
-                new = key not in holder
-                holder.setdefault(key, fresh)
-            else:
-                raise Unreadable(f"{format_path(taken[1:])} cannot hold {key!r}. Check the path")
-            if last and not new:
-                raise Unreadable(f"{format_path(path[1:]) or key} is given twice. Keep one")
-            holder = holder[key]
-            taken.append(key)
-        return tuple(taken)
-
-    def place_of(self, problem: Problem) -> Place | None:
-        """The cell nearest to a fault in the input."""
-        path = ("input", *problem.path)
-        return next((self.places[path[:n]] for n in range(len(path), 1, -1) if path[:n] in self.places), None)

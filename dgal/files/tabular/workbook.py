@@ -12,14 +12,15 @@ from ...engine.core.registry import registry
 from ...tables import Table
 from .cells import TOTALS, column_letter, header_key, is_blank, names_column, trimmed
 from .headers import find_header, unit_fault
-from .layout import MODEL, SETTINGS, Layout, Place
+from .layout import MODEL, SETTINGS, Layout
+from .reading import Place
 from .xlsx import Book, Sheet, read_sheets
 
 Locator = Callable[[Problem], str | None]
 
 
 def write_workbook(document: dict[str, Any]) -> bytes:
-    layout, book = Layout(document["model"]), Book()
+    layout, book = Layout.of(document), Book()
     rows = layout.rows(document)
     for table in layout.tables:
         columns = [*table.keys, *table.columns]
@@ -52,7 +53,7 @@ def read_workbook(content: bytes, source: str) -> tuple[dict[str, Any], Locator]
         raise InputError(f"{source}, sheet Settings: no row names the Model. Add one, such as release_schedule")
     if len(sheets) > 2:
         registry.get(model)  # its tables are needed to read the other sheets
-    layout = Layout(model)
+    layout = Layout.found(model, grids, [label for label, _, _ in settings.rows])
     found = {SETTINGS.name: settings}
     for table in layout.tables[1:]:
         if name := sheets.pop(header_key(table.name), None):
