@@ -48,4 +48,25 @@ SOFTWARE_DEVELOPMENT: Json = {
     "releases": [{"days": 60, "team_size": 2, "productivity": 1}],
     "development": {"cost_per_point": 1000, "operations_cost_per_point_day": 0.25},
 }
-RELEASE_SCHEDULE: Json = {**SOFTWARE_DEVELOPMENT, "network": SERVICE_NETWORK}
+RELEASE_SCHEDULE: Json = {
+    **SOFTWARE_DEVELOPMENT,
+    "features": {
+        "login": SOFTWARE_DEVELOPMENT["features"]["login"],
+        "portal": {
+            **SOFTWARE_DEVELOPMENT["features"]["portal"],
+            "effects": [
+                {"step": "Check", "time_saved": 0.6, "adoption": 0.8},
+                {"step": "Check", "diverts": 0.5, "from": "Ask again", "to": "Answer"},
+            ],
+        },
+    },
+    "process": {
+        "arrivals": {"Check": 100},
+        "hourly_rates": {"clerk": 25},
+        "steps": {
+            "Check": {"minutes": {"clerk": 20}, "next": {"Answer": 0.8, "Ask again": 0.2}},
+            "Ask again": {"minutes": {"clerk": 15}, "next": {"Check": 1}},
+            "Answer": {"minutes": {"clerk": 10}},
+        },
+    },
+}

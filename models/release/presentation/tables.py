@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from dgal.tables import Column, Table
 
 _BY_PERIOD = "For one value a period, write a list such as [100, 120, 120]"
@@ -27,6 +29,12 @@ _SETTINGS = [
     Column("Existing size", "development.existing_size", hint="software already in operation", unit="points"),
     Column("Budget", "development.budget", hint="most that development may cost in all", unit="money"),
     Column("Development pay days", "development.pay_days", hint="a list such as [60, 120]; default: each period's end"),
+]
+_PROCESS_SETTINGS = [
+    Column("Process pay days", "process.pay_days", hint="a list such as [20, 40, 60]; default: each period's end"),
+    Column("Hours per day", "process.hours_per_day", hint="that one person works; default 8"),
+]
+_NETWORK_SETTINGS = [
     Column("Root service", "network.root", "text", "the id of the service that is the whole process"),
     Column("Process pay days", "network.pay_days", hint="a list such as [20, 40, 60]; default: each period's end"),
     Column(
@@ -37,6 +45,13 @@ _SETTINGS = [
         words=("days", "hours", "minutes"),
     ),
     Column("Hours per day", "network.hours_per_day", hint="default 8"),
+]
+_SETTINGS += [
+    *(replace(column, form="process") for column in _PROCESS_SETTINGS),
+    *(replace(column, form="network") for column in _NETWORK_SETTINGS),
+    Column("Carry over", "development.carry_over", "flag", "yes if work runs on across releases; default no"),
+    Column("Currency", "currency", "text", "for display: a code such as EUR"),
+    Column("Start date", "start_date", "date", "for display: the date of day 1, as 2027-01-31"),
 ]
 _FEATURES = [
     Column("Name", "features.*.name", "text", "Shown in reports", aliases=("Summary", "Title")),
@@ -72,6 +87,13 @@ _FEATURES = [
     Column("Due by release", "features.*.by_release", hint="The last release that it may come in"),
     Column("Excludes", "features.*.excludes", "ids", "Features that cannot be built as well"),
     Column("Resources", "features.*.resources", "ids", "Ids from the Resources sheet"),
+    Column("Already built", "features.*.done", "flag", "yes if it is in use today. It then needs no size"),
+    Column(
+        "Value per day",
+        "features.*.value_per_day",
+        hint=f"Revenue or avoided cost while it is usable. {_BY_PERIOD}",
+        unit="money",
+    ),
 ]
 _RELEASES = [
     Column(
@@ -103,16 +125,111 @@ _SERVICES = [
     Column("Inputs", "network.services.*.inputs", "ids", "Usually empty: they follow from the ratios"),
     Column("Outputs", "network.services.*.outputs", "ids", "Usually empty: they follow from the ratios"),
 ]
-
-TABLES = [
-    Table("Settings", [], _SETTINGS),
-    Table(
-        "Features",
-        [Column("Feature", "features.*", "text", "A short id", aliases=_FEATURE_IDS)],
-        _FEATURES,
-        importable=True,
+_STEPS = [
+    Column("Name", "process.steps.*.name", "text", "Shown in reports"),
+    Column(
+        "Role",
+        kind="text",
+        hint="From the Roles sheet. For a second role, repeat the step on another row",
+        inner_key=True,
     ),
-    Table("Releases", [Column("Release", "releases.*", "position", "1, 2, 3 in order")], _RELEASES),
+    Column(
+        "Time",
+        "process.steps.*.minutes.*",
+        hint="That role's working time. Empty for a gateway or a machine",
+        unit="minutes per visit",
+        aliases=("Minutes",),
+        estimate=True,
+    ),
+    Column(
+        "Cost",
+        "process.steps.*.cost_per_case",
+        hint="Besides labour. Negative is revenue",
+        unit="money per visit",
+        aliases=("Cost per case",),
+    ),
+    Column(
+        "New cases",
+        "process.arrivals.*",
+        hint=f"Cases that start here. {_BY_PERIOD}",
+        unit="per working day",
+        aliases=("Arrivals",),
+        estimate=True,
+    ),
+    Column("Joins", "process.steps.*.joins", hint="How many it waits for; default 1", unit="parallel branches"),
+]
+_NEXT = [
+    Column("Share", "process.steps.*.next.*", hint="70% or 0.7. Empty is all of them", unit="of visits", default=1),
+    Column(
+        "Parallel",
+        "process.steps.*.parallel",
+        "flag",
+        "yes, with no share, on each branch that runs side by side",
+        lists_key=True,
+    ),
+]
+_EFFECT = "features.*.effects.*"
+_EFFECTS = [
+    Column("Step", f"{_EFFECT}.step", "text", "Where it acts: an id from the Steps sheet"),
+    Column("Time saved", f"{_EFFECT}.time_saved", hint="30% or 0.3. Negative adds work", unit="share of its minutes"),
+    Column("Cost saved", f"{_EFFECT}.cost_saved", hint="30% or 0.3", unit="share of its cost"),
+    Column(
+        "Diverts",
+        f"{_EFFECT}.diverts",
+        hint="Of the visits bound for From, those that go to To",
+        unit="share of visits",
+    ),
+    Column("From", f"{_EFFECT}.from", "text", "A step that follows this one, or end"),
+    Column("To", f"{_EFFECT}.to", "text", "A step, or end"),
+    Column("With", f"{_EFFECT}.with", "ids", "Other features that it needs, with commas between"),
+    Column(
+        "Adoption",
+        f"{_EFFECT}.adoption",
+        hint="Default 100%. To ramp up by period, write a list such as [0.3, 0.6, 0.8]",
+        unit="share of cases",
+    ),
+]
+_PROCESS = [
+    Table("Steps", [Column("Step", "process.steps.*", "text", "A short id", aliases=("Id",))], _STEPS),
+    Table(
+        "Next",
+        [
+            Column(
+                "From",
+                kind="text",
+                hint="An id from the Steps sheet. A step with no row here ends the case",
+                aliases=("Step",),
+                among="Steps",
+            ),
+            Column("To", kind="text", hint="A step, or end", aliases=("Next",)),
+        ],
+        _NEXT,
+    ),
+    Table(
+        "Effects",
+        [
+            Column(
+                "Feature",
+                kind="text",
+                hint="An id from the Features sheet. Use one row for each effect",
+                among="Features",
+            )
+        ],
+        _EFFECTS,
+        items="features.*.effects",
+    ),
+    Table(
+        "Roles",
+        [Column("Role", kind="text", hint="Who does the work")],
+        [
+            Column("Rate", "process.hourly_rates.*", hint=_BY_PERIOD, unit="money per hour", aliases=("Hourly rate",)),
+            Column(
+                "Available", "process.staff.*", hint="Empty is no limit", unit="full-time people", aliases=("Staff",)
+            ),
+        ],
+    ),
+]
+_NETWORK = [
     Table("Services", [Column("Service", "network.services.*", "text", "A short id", aliases=("Id",))], _SERVICES),
     Table(
         "Ratios",
@@ -165,6 +282,19 @@ TABLES = [
             Column("Capacity", "network.services.*.capacity.*", hint="Empty is no limit", unit="most per day"),
         ],
     ),
+]
+
+TABLES = [
+    Table("Settings", [], _SETTINGS),
+    Table(
+        "Features",
+        [Column("Feature", "features.*", "text", "A short id", aliases=_FEATURE_IDS)],
+        _FEATURES,
+        importable=True,
+    ),
+    Table("Releases", [Column("Release", "releases.*", "position", "1, 2, 3 in order")], _RELEASES),
+    *(replace(table, form="process") for table in _PROCESS),
+    *(replace(table, form="network") for table in _NETWORK),
     Table(
         "Resources",
         [
