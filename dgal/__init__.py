@@ -16,6 +16,7 @@ from .analyses.pareto import pareto
 from .analyses.predict import predict
 from .analyses.sensitivity import sensitivity
 from .analyses.sweep import sweep
+from .engine.core.cautions import Caution
 from .engine.core.errors import DgalError, InputError, ModelError, Problem, SolverError, Undecided, suggest
 from .engine.core.markers import boolean, choice, integer, real, subset
 from .engine.core.registry import Model, model, registry
@@ -37,6 +38,7 @@ from .views.viewable import Analysis, Result
 
 __all__ = [
     "Analysis",
+    "Caution",
     "DgalError",
     "InputError",
     "Model",

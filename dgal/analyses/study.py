@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..engine.core.cautions import sentences
 from ..engine.core.registry import Objective
 from ..engine.running.optimize import optimize_task
 from ..engine.running.result import Result
@@ -65,9 +66,17 @@ class Options:
     workers: int | None = None
     executor: Any = None
     progress: BatchProgress | None = None
+    opened: list[Task] = field(default_factory=list, init=False)
 
     def task(self, scenario: Any, input: Any = None) -> Task:
-        return prepare(scenario, self.input if input is None else input, minimize=self.minimize, maximize=self.maximize)
+        given = self.input if input is None else input
+        self.opened.append(prepare(scenario, given, minimize=self.minimize, maximize=self.maximize))
+        return self.opened[-1]
+
+    def warnings(self) -> list[str]:
+        """Those of the inputs opened; where there are several, each with its name."""
+        named = "{0}: {1}" if self.opened[1:] else "{1}"
+        return [named.format(task.name, each) for task in self.opened for each in sentences(task.cautions)]
 
     def runners(self) -> tuple[Solver, Batch]:
         return Solver(self.time_limit, self.gap, self.solver), Batch(self.workers, self.executor, self.progress)
@@ -89,7 +98,9 @@ def published(*left_out: str) -> Callable[[Callable[..., Analysis]], Callable[..
             if "input" in shared and arguments[1:] and keywords.get("input") is None and names_model(arguments[0]):
                 arguments, keywords = (arguments[0], *arguments[2:]), keywords | {"input": arguments[1]}
             options = Options(**{name: keywords.pop(name) for name in shared if name in keywords})
-            return function(options, *arguments, **keywords)
+            analysis = function(options, *arguments, **keywords)
+            analysis["warnings"] = [*options.warnings(), *analysis.get("warnings", ())]
+            return analysis
 
         own = inspect.signature(function)
         parameters = [*own.parameters.values(), *shared.values()][1:]

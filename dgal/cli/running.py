@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +11,7 @@ import typer
 
 import dgal
 
+from ..engine.core.cautions import sentences
 from ..engine.solving.settings import checked_limits
 from ..files.storage import read_json
 from ..views.formatting import printable
@@ -90,20 +92,25 @@ def validate(
     repository: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
-    """List every fault in a scenario."""
+    """List every fault in a scenario, or its warnings."""
     o.load_models(models)
     try:
         with o.quiet_stdout():
-            dgal.validate(loaded := o.open_scenario(scenario, sets, repository))
+            cautions = dgal.validate(loaded := o.open_scenario(scenario, sets, repository))
     except dgal.InputError as error:
         if as_json:
-            problems = [{"path": list(problem.path), "message": problem.message} for problem in error.problems]
-            o.print_json({"valid": False, "problems": problems})
+            o.print_json({"valid": False, "problems": _listed(error.problems), "warnings": []})
         raise
     if as_json:
-        o.print_json({"valid": True, "problems": []})
+        o.print_json({"valid": True, "problems": [], "warnings": _listed(cautions)})
     else:
         print(printable(f"{scenario} is a valid {loaded.model} scenario."))
+        for sentence in sentences(cautions):
+            print(printable(f"Warning: {sentence}"))
+
+
+def _listed(problems: Iterable[dgal.Problem]) -> list[dict[str, Any]]:
+    return [{"path": list(problem.path), "message": problem.message} for problem in problems]
 
 
 COMMANDS = [optimize, simulate, validate]

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from ..engine.core.cautions import Caution
 from ..engine.core.errors import InputError, Problem
 from ..engine.core.markers import is_marker
 from ..engine.core.registry import Objective, registry
@@ -53,14 +55,22 @@ def prepare(
     asked = declared if minimize is None and maximize is None else (minimize, maximize)
     goal, sign = (asked[0], 1.0) if asked[1] is None else (asked[1], -1.0)
     try:
-        return Task(entry, input, name or entry.name, goal, sign, constraints, asked == declared).checked()
+        task = Task(entry, input, name or entry.name, goal, sign, constraints, asked == declared).cautioned()
     except InputError as error:
         if locate is None:
             raise
-        cells = ((problem, locate(problem)) for problem in error.problems)
-        raise InputError(Problem(p.path, f"{p.message} [{cell}]") if cell else p for p, cell in cells) from None
+        raise InputError(Problem(p.path, _with_cell(p, locate)) for p in error.problems) from None
+    if locate is None:
+        return task
+    return replace(task, cautions=[Caution(each.path, _with_cell(each, locate)) for each in task.cautions])
 
 
-def validate(model: Any, input: Any = None) -> None:
-    """Raise an InputError that lists every fault in a scenario, or in a model's input."""
-    Binding(prepare(model, input).data)
+def _with_cell(problem: Problem, locate: Callable[[Problem], str | None]) -> str:
+    return f"{problem.message} [{cell}]" if (cell := locate(problem)) else problem.message
+
+
+def validate(model: Any, input: Any = None) -> list[Caution]:
+    """Raise an InputError that lists every fault in a scenario, or in a model's input. Else return its warnings."""
+    task = prepare(model, input)
+    Binding(task.data)
+    return list(task.cautions)

@@ -72,4 +72,8 @@ class Analysis(dict[str, Any], Viewable):
 
     def view(self) -> list[Block]:
         stopped = [Text("Stopped early. This is what had been finished.", "bad")] if self["interrupted"] else []
-        return [*stopped, *self._draw(self)]
+        body = self._draw(self)
+        shown = {block.text for block in body if isinstance(block, Text)}
+        warnings = [Text(warning, "bad") for warning in self.get("warnings", ()) if warning not in shown]
+        headlines = 1 if body and isinstance(body[0], Text) else 0
+        return [*stopped, *body[:headlines], *warnings, *body[headlines:]]

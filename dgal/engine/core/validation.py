@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from .cautions import Caution, only_cautions
 from .errors import InputError, Problem, suggest
 from .judge import quickly_valid, schema_errors
 from .markers import has_markers, is_marker, malformed, marker_fault, marker_range
@@ -27,10 +28,10 @@ _LIMIT_WORDS = {"minimum": "at least", "maximum": "at most", "exclusiveMinimum":
 _NO_BOUND = -(10**15)
 
 
-def check_input(model: Model, data: Any) -> None:
-    """Raise one InputError with every fault found."""
+def check_input(model: Model, data: Any, cautious: bool = False) -> list[Caution]:
+    """Raise one InputError with every fault found. Otherwise return the warnings: all of them, if `cautious`."""
     if model.schema is None and not model.checks:
-        return  # binding reports broken markers and NaN, without a walk of its own
+        return []  # binding reports broken markers and NaN, without a walk of its own
     problems = []
     if not _plainly_valid({} if model.schema is None else model.schema, data):
         problems = malformed(data)
@@ -38,16 +39,23 @@ def check_input(model: Model, data: Any) -> None:
             reported = {problem.path for problem in problems}
             problems += [problem for problem in _walked_problems(model.schema, data) if problem.path not in reported]
     misshapen = bool(problems)
-    for check in model.checks:
+    cautions: list[Problem] = []
+    for check in (check for check in model.checks if not only_cautions(check)):
         try:
             for problem in check(data):
-                problems.append(Problem(tuple(problem[0]), problem[1]))
+                if isinstance(problem, Caution):
+                    cautions.append(problem)
+                else:
+                    problems.append(Problem(tuple(problem[0]), problem[1]))
         except Exception:
             # A check may trip over a fault that is already listed.
             if not misshapen and not problems:
                 raise
     if problems:
         raise InputError(dict.fromkeys(problems))
+    if cautious:
+        cautions += [caution for check in model.checks if only_cautions(check) for caution in check(data)]
+    return list(dict.fromkeys(Caution(tuple(path), message) for path, message in cautions))
 
 
 def schema_problems(schema: Mapping[str, Any], data: Any) -> list[Problem]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 
+from ..core.cautions import sentences
 from ..core.errors import Undecided
 from ..solving.settings import Settings
 from .confirming import Decided
@@ -71,7 +72,7 @@ def result(task: Task, decided: Decided, reference: Reference) -> Result:
         output=best.output if best else None,
         violations=best.violations if best else [],
         interrupted=decided.interrupted,
-        warnings=[*(best.warnings if best else ()), *decided.warnings],
+        warnings=[*sentences(task.cautions), *(best.warnings if best else ()), *decided.warnings],
         name=task.name,
         model=task.model,
         _given=task.data,

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from ..core.cautions import Caution
 from ..core.errors import DgalError, InputError, ModelError, Place, caller, in_model
 from ..core.lookup import single
 from ..core.plain import plain
@@ -79,6 +80,7 @@ class Task:
     finite: bool = True  # False lets NaN and infinity into the input, as dgalPy does
     sized: bool = False  # the model reads by how much its own constraints miss
     retouches: Sequence[Callable[[Run], None]] = ()  # applied to each run on symbols
+    cautions: Sequence[Caution] = ()  # about the input as the user gave it
     rewriter: Rewriter = field(default_factory=Rewriter)
 
     @property
@@ -103,6 +105,11 @@ class Task:
         with blamed_on_model(), no_garbage_collection():
             check_input(self.model, self.data)
         return self
+
+    def cautioned(self) -> Task:
+        """`checked`, and with the input's warnings."""
+        with blamed_on_model(), no_garbage_collection():
+            return replace(self, cautions=check_input(self.model, self.data, cautious=True))
 
     def ask(self, hook: Callable[..., Any] | None, *arguments: Any) -> Any:
         """What one of the model's optional functions returns for the input; the input where there is none."""
