@@ -11,6 +11,7 @@ from ...shared.dependencies import Path, dependency_problems, records, unknown
 from ...shared.plans import is_open, plan_problems, slot_problems
 from ...shared.schema import Json
 from ..calendar import network_period_days, period_days
+from . import cautions
 from . import network as network_checks
 from . import process as process_checks
 
@@ -143,11 +144,17 @@ def _only_with(key: str, check: Check) -> Check:
 
 
 SOFTWARE_DEVELOPMENT: list[Check] = [_discounting, _calendar, _features, _plan]
-SERVICE_NETWORK: list[Check] = [_discounting, _some_days, *_network_checks(lambda data: data, (), network_period_days)]
+SERVICE_NETWORK: list[Check] = [
+    _discounting,
+    _some_days,
+    cautions.of_network,
+    *_network_checks(lambda data: data, (), network_period_days),
+]
 RELEASE_SCHEDULE: list[Check] = [
     *SOFTWARE_DEVELOPMENT,
     _form,
     _start_date,
+    cautions.of_schedule,
     process_checks.references,
     _only_with("process", process_checks.flow),
     *(

@@ -44,6 +44,7 @@ ANY_SERVICE = {
     "requires": ids("features that must be usable for it to run"),
     "inputs": ids("items that it takes in"),
     "outputs": ids("items that it gives out"),
+    "final_outputs": ids("items that really end here, so that no warning says that nothing takes them"),
     "switch_cost": amount("paid once, on the first day that it runs"),
     "running": flag("it runs already, so its switch_cost is not due"),
 }

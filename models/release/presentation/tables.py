@@ -123,6 +123,7 @@ _SERVICES = [
     Column("Switch cost", "network.services.*.switch_cost", hint="Paid when it first runs", unit="money, once"),
     Column("Running", "network.services.*.running", "flag", "yes if it runs already, so that no switch cost is due"),
     Column("Inputs", "network.services.*.inputs", "ids", "Usually empty: they follow from the ratios"),
+    Column("Final outputs", "network.services.*.final_outputs", "ids", "Items that really end here"),
     Column("Outputs", "network.services.*.outputs", "ids", "Usually empty: they follow from the ratios"),
 ]
 _STEPS = [

@@ -1,0 +1,126 @@
+"""Warnings about a release-planning input that has no fault: all of them, and those on features and steps."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Iterator
+from typing import Any
+
+from dgal import Caution
+
+from ...shared.dependencies import Path
+from ...shared.schema import Json
+from ..flowchart import END, Flowchart
+from . import amounts, items
+
+_AT = "process", "steps"
+_DEAR_CURRENCIES = "EUR", "USD", "GBP", "CHF", "CAD", "AUD"
+
+
+@Caution.only
+def of_network(network: Json, at: Path = ()) -> Iterator[Caution]:
+    net = items.Network(network, at)
+    for check in (items.loose_ends, items.without_work, items.shared_work, items.doubled_work):
+        yield from check(net)
+    for check in (amounts.ratios, amounts.free_ways, amounts.times):
+        yield from check(net)
+
+
+@Caution.only
+def of_schedule(data: Json) -> Iterator[Caution]:
+    yield from _done(data)
+    if "network" in data:
+        yield from of_network(data["network"], ("network",))
+    if "process" in data:
+        chart = Flowchart(data["process"], data["features"])
+        yield from _units(data, chart)
+        yield from _idle_effects(data["features"], chart.steps)
+        yield from _joins(chart, data["process"]["arrivals"])
+
+
+def _done(data: Json) -> Iterator[Caution]:
+    features = data["features"]
+    for name in (name for name, feature in features.items() if feature.get("done")):
+        if isinstance(data.get("plan", {}).get(name), int | float):
+            yield Caution(("plan", name), "this feature is done, so its release is ignored. Remove one of the two")
+        for needed in (each for each in features[name].get("requires", ()) if not features[each].get("done")):
+            message = f"this feature is done but needs {needed!r}, which is not; it counts as usable all the same"
+            yield Caution(("features", name, "requires"), f"{message}. Mark both as done, or neither")
+
+
+def _peak(value: Json) -> float:
+    return float(max(value) if isinstance(value, list) else value)
+
+
+def _units(data: Json, chart: Flowchart) -> Iterator[Caution]:
+    process = data["process"]
+    arrivals = {name: _peak(cases) for name, cases in process["arrivals"].items()}
+    if not any(arrivals.values()):
+        yield Caution(("process", "arrivals"), "no case ever arrives, so the process costs nothing. Give cases per day")
+    visits = chart.visits(arrivals, [0.0] * len(chart.diversions))
+    for name, step in chart.steps.items():
+        for role, minutes in step.get("minutes", {}).items():
+            days = minutes / 60 / process.get("hours_per_day", 8)
+            if amounts.too_long(days, visits[name] or sum(arrivals.values())):
+                message = f"one visit takes {days:.3g} working days of {role!r}. Are these seconds, or waiting time?"
+                yield Caution((*_AT, name, "minutes", role), f"{message} Give the minutes of work")
+    rates = {role: _peak(rate) for role, rate in process.get("hourly_rates", {}).items()}
+    for role, rate in rates.items():
+        others = [each for other, each in rates.items() if other != role and each]
+        dear = rate >= 1000 and data.get("currency") in _DEAR_CURRENCIES
+        if dear or (others and rate >= 20 * statistics.median(others)):
+            message = f"{rate:,.0f} an hour looks like pay for a day, month or year. Give it for one hour"
+            yield Caution(("process", "hourly_rates", role), message)
+
+
+def _idle_effects(features: Json, steps: Json) -> Iterator[Caution]:
+    for name, feature in features.items():
+        for position, effect in enumerate(feature.get("effects", ())):
+            at, step = ("features", name, "effects", position), steps[effect["step"]]
+            has = {"time_saved": any(step.get("minutes", {}).values()), "cost_saved": step.get("cost_per_case")}
+            for key, what in (("time_saved", "minutes"), ("cost_saved", "cost_per_case")):
+                if effect.get(key) and not has[key]:
+                    message = f"{effect['step']!r} has no {what}, so this saves nothing"
+                    yield Caution((*at, key), f"{message}. Give the step its {what}, or name another step")
+            if effect.get("cost_saved", 0) > 0 > step.get("cost_per_case", 0):
+                message = f"the cost of {effect['step']!r} is revenue, so this lowers revenue"
+                yield Caution((*at, "cost_saved"), f"{message}. To raise it, write a negative share")
+            if "to" in effect and effect["to"] == effect["from"]:
+                yield Caution((*at, "to"), "from and to are the same, so nothing is diverted. Change one")
+            if not _peak(effect.get("adoption", 1)):
+                yield Caution((*at, "adoption"), "with no adoption this effect does nothing. Give a share above 0")
+
+
+def _joins(chart: Flowchart, arrivals: Json) -> Iterator[Caution]:
+    """A join divides all that reaches it by the number of branches, which is right only if each brings every case."""
+    import networkx
+
+    steps = chart.steps
+    joins = [name for name, step in steps.items() if step.get("joins", 1) > 1]
+    if not joins:
+        return
+    graph: Any = networkx.DiGraph({name: [to for to in ways if ways[to]] for name, ways in chart.branches.items()})
+    graph.add_edges_from((diversion.step, diversion.target) for diversion in chart.diversions)
+    start = ("start",)
+    graph.add_edges_from((start, name) for name in arrivals)
+    dominator = networkx.immediate_dominators(graph, start)
+    splits = [name for name, step in steps.items() if step.get("parallel")]
+    for join in (join for join in joins if join in dominator):
+        after = (
+            {join, *networkx.descendants(networkx.restricted_view(graph, splits, []), join)}
+            if join not in splits
+            else {join}
+        )
+        for name in (name for name in graph.predecessors(join) if name in after):
+            message = f"cases that go back to {join!r} count as one of its {steps[join]['joins']} branches"
+            remedy = "Put the join in a step of its own, and send them to the step after it"
+            yield Caution((*_AT, name, "next"), f"{message}, so too few are counted. {remedy}")
+        if (split := dominator[join]) not in splits:
+            continue
+        between = networkx.ancestors(networkx.restricted_view(graph, [split], []), join)
+        between &= networkx.descendants(networkx.restricted_view(graph, [join], []), split)
+        for name in (name for name in steps if name in between and name not in splits):
+            if (out := next((to for to in graph[name] if to != join and to not in between), None)) is not None:
+                where = "end" if out == END else f"leave for {out!r}"
+                message = f"some cases {where} here while {join!r} waits for them, so too many are counted after it"
+                yield Caution((*_AT, name, "next"), f"{message}. Let every branch reach the join, and decide after it")
