@@ -15,6 +15,7 @@ import dgal
 from ...shared.schema import Json
 from ..calendar import in_period
 from ..tree import Tree
+from ..usable import Usable
 from .intervals import Either, Intervals, Linear, Signed
 
 ItemRanges = dict[str, tuple[float, float]]
@@ -28,8 +29,13 @@ def demand_range(demand: Json) -> tuple[Any, Any]:
     return demand, demand
 
 
-def flow_ranges(tree: Tree, services: Json, setting: Json, may_run: Collection[str], certain: bool) -> Ranges:
-    """`setting` is one period's demand, rates and units. With `certain`, all of `may_run` do run."""
+def flow_ranges(
+    tree: Tree, services: Json, setting: Json, may_run: Collection[str], certain: bool, features: Json
+) -> Ranges:
+    """`setting` is one period's demand, rates and units. With `certain`, all of `may_run` do run.
+
+    The ranges hold whichever of `features` are usable.
+    """
     possible = tree.above(may_run)
     index: dict[str, dict[str, Signed]] = {}
     count = 0
@@ -46,7 +52,7 @@ def flow_ranges(tree: Tree, services: Json, setting: Json, may_run: Collection[s
         return {item: intervals.range(at) for item, (at, _) in index[service].items()}
 
     def rules(service: str) -> Iterator[Linear]:
-        for coefficients, lower, upper in _relations(tree, service, services[service], setting, known):
+        for coefficients, lower, upper in _relations(tree, service, services[service], setting, known, features):
             terms = [(index[service][item][0], value, False) for item, value in coefficients.items() if value]
             yield Linear(tree.stages[service][0], terms, lower, upper)
 
@@ -117,7 +123,7 @@ def _balance(
 
 
 def _relations(
-    tree: Tree, name: str, service: Json, setting: Json, known: Callable[[str], ItemRanges]
+    tree: Tree, name: str, service: Json, setting: Json, known: Callable[[str], ItemRanges], features: Json
 ) -> list[tuple[dict[str, float], float, float]]:
     """The linear rules among a running atomic service's throughputs."""
     rules = [({item: 1.0}, -math.inf, dgal.value_range(most)[1]) for item, most in service.get("capacity", {}).items()]
@@ -127,7 +133,7 @@ def _relations(
         sides = {"input_thru": tree.inputs[name], "output_thru": tree.outputs[name]}
         state = {side: {item: flows[item] for item in items} for side, items in sides.items()}
         given = {key: value for key, value in setting.items() if key != "demand"} | service | state | {"on": True}
-        for terms, lower, upper in dgal.linear_constraints(kind.function, given, among=sides):
+        for terms, lower, upper in _whatever_is_usable(kind, given, sides, features):
             rules.append(({str(path[1]): value for path, value in terms.items()}, lower, upper))
         return rules
     for item in tree.outputs[name] if kind.traits["driven_by"] == "inputs" else tree.inputs[name]:
@@ -137,6 +143,24 @@ def _relations(
                 least[driver], most[driver] = dgal.value_range(ratios[item])
         rules += [(least, 0.0, 0.0)] if least == most else [(least, -math.inf, 0.0), (most, 0.0, math.inf)]
     return rules
+
+
+def _whatever_is_usable(kind: dgal.Model, service: Json, among: Collection[str], features: Json) -> list[Any]:
+    """A type's linear rules, with each feature that it asks about left open."""
+    asked: list[str] = []
+
+    def asking(given: Json) -> Json:
+        usable = Usable(features, given["open"])
+        usable.asked = asked
+        return kind.function({"usable": usable, **given["service"], **{side: given[side] for side in among}})
+
+    sides = {side: service[side] for side in among}
+    rest = {key: value for key, value in service.items() if key not in among}
+    while True:
+        opened = {feature: dgal.boolean() for feature in asked}
+        rules = dgal.linear_constraints(asking, {"service": rest, "open": opened, **sides}, among=among)
+        if opened.keys() >= set(asked):
+            return rules
 
 
 def period_setting(network: Json, period: int) -> Json:

@@ -13,6 +13,7 @@ import dgal
 
 from ...shared.schema import Json
 from ..tree import Tree
+from ..usable import features_of
 from .ranges import ItemRanges, Ranges, flow_ranges, period_setting
 
 Run = TypeVar("Run", bound=Hashable)
@@ -27,6 +28,7 @@ class FlowRanges:
     def __init__(self, tree: Tree, network: Json, active: Iterable[Any] = ()) -> None:
         self._tree = tree
         self._network = network
+        self._features = features_of(network)
         self._known: dict[object, Ranges] = {}
         self._varying = _varies_by_period(network)
         self._ever_run = frozenset(name for running in active if type(running) is list for name in running)
@@ -41,12 +43,17 @@ class FlowRanges:
         key = period if self._varying else None, frozenset(may_run), certain
         if key not in self._known:
             setting = period_setting(self._network, period)
-            self._known[key] = flow_ranges(self._tree, self._network["services"], setting, may_run, certain)
+            self._known[key] = flow_ranges(
+                self._tree, self._network["services"], setting, may_run, certain, self._features
+            )
         return self._known[key]
 
 
 def skipping_repeats(run_service: RunService[Run], network: Json) -> RunService[Run]:
-    """`run_service`, but not called again for a running service whose flows and subservices are as before."""
+    """`run_service`, but not called again for a running service whose flows and subservices are as before.
+
+    A type that asks which features are usable is called in every period.
+    """
     if _varies_by_period(network) or "throughput" in network:
         return run_service
     known: dict[Hashable, Run] = {}
@@ -55,9 +62,13 @@ def skipping_repeats(run_service: RunService[Run], network: Json) -> RunService[
         if on is not _CERTAINLY_ON:
             return run_service(period, name, on, ranges, children)
         key = name, *ranges.values(), *children.values()
-        if key not in known:
-            known[key] = run_service(period, name, on, ranges, children)
-        return known[key]
+        if key in known:
+            return known[key]
+        asked = len(period.usable.asked)
+        found = run_service(period, name, on, ranges, children)
+        if len(period.usable.asked) == asked:
+            known[key] = found
+        return found
 
     return run
 

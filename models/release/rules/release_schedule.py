@@ -61,7 +61,7 @@ def _process(data: Json, usable: list[Any], done: set[str]) -> tuple[list[Json],
 
 def network_input(data: Json, usable: list[Any]) -> Json:
     """The input of `service_network` within that of `release_schedule`."""
-    shared = {key: data[key] for key in ("discount_rate", "days_per_year", *OPERATION) if key in data}
+    shared = {key: data[key] for key in ("discount_rate", "days_per_year", "features", *OPERATION) if key in data}
     return {**data["network"], **shared, "period_days": period_days(data), "usable": usable}
 
 

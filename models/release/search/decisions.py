@@ -129,7 +129,7 @@ def _without_worked_out_flows(solution: Json) -> Json:
     rest = {key: value for key, value in solution.items() if key != "throughput"}
     if "process" in solution:
         return rest
-    network = solution.get("network", solution)
+    network = network_input(solution, []) if "network" in solution else solution
     ranges = FlowRanges(service_tree(network), network)
     throughput = []
     for index, (running, decided) in enumerate(zip(solution["active"], solution["throughput"], strict=True)):

@@ -14,9 +14,12 @@ from ..flows.ranges import flow_ranges, period_setting
 from ..rules.network.atomic import following
 from ..rules.network.calling import ON, call
 from ..tree import Tree, service_tree
+from ..usable import Usable
 
 _MOST_WAYS = 24
 _SWEEPS = 12  # enough for the value of an item in a rework loop to settle
+
+Gains = dict[tuple[str, ...], float]  # features -> what they save a day
 
 
 class Way(NamedTuple):
@@ -52,13 +55,15 @@ def _middle(least: float, most: float) -> float:
 def ways_by_step(network: Json, closure: dict[str, frozenset[str]]) -> list[list[Way]]:
     """`closure` gives each feature with all its prerequisites."""
     tree = service_tree(network)
-    costs, chosen = _atomic_costs(network, tree), list(steps(tree))
+    (costs, gains), chosen = _atomic_costs(network, tree, closure), list(steps(tree))
     outside_steps = set(tree.above(chosen)) - set(chosen)
     ways: dict[str, list[Way]] = {}
     for name in (name for name in tree.bottom_up if name not in outside_steps):
         needs = frozenset().union(*(closure[feature] for feature in network["services"][name].get("requires", ())))
         if not tree.children[name]:
             found = [Way(costs[name], needs)] if name in costs else []
+            for features, gain in gains.get(name, {}).items():
+                found.append(Way(costs[name] - gain, needs.union(*(closure[feature] for feature in features))))
         elif tree.runs[name] == "all":
             found = [Way(0.0, needs)]
             for child in tree.children[name]:
@@ -77,11 +82,14 @@ def _worthwhile(ways: list[Way]) -> list[Way]:
     return kept
 
 
-def _atomic_costs(network: Json, tree: Tree) -> dict[str, float]:
-    """Daily cost at typical throughputs, with the work that a service passes on. One over capacity is left out."""
+def _atomic_costs(network: Json, tree: Tree, features: Json) -> tuple[dict[str, float], dict[str, Gains]]:
+    """Daily cost at typical throughputs, with the work that a service passes on, and what features take off it.
+
+    A service over its capacity is left out.
+    """
     setting = period_setting(network, -1)
-    ranges = flow_ranges(tree, network["services"], setting, tree.atomic, certain=False)
-    setting, costs, flows = typical(setting), {}, {}
+    ranges = flow_ranges(tree, network["services"], setting, tree.atomic, certain=False, features=features)
+    setting, costs, flows, gains = typical(setting), {}, {}, {}
     for name in tree.atomic:
         service = typical(network["services"][name])
         kind = dgal.registry.get(service["type"])
@@ -90,17 +98,27 @@ def _atomic_costs(network: Json, tree: Tree) -> dict[str, float]:
         if all(flow[item] <= most for item, most in service.get("capacity", {}).items()):
             sides = {"input_thru": tree.inputs[name], "output_thru": tree.outputs[name]}
             state = {side: {item: flow[item] for item in items} for side, items in sides.items()}
-            costs[name], flows[name] = (
-                float(call(kind, {**setting, **service, **state, "on": ON})["cost_per_day"]),
-                flow,
-            )
+            costs[name], gains[name] = _priced(kind, {**setting, **service, **state, "on": ON}, features)
+            flows[name] = flow
     if all(least == most for items in ranges.values() for least, most in items.values()):
-        return costs
+        return costs, gains
     ahead = _cost_ahead(tree, costs, flows)
     for name, flow in flows.items():
         costs[name] += sum(ahead[item] * flow[item] for item in tree.outputs[name])
         costs[name] -= sum(ahead[item] * flow[item] for item in tree.inputs[name])
-    return costs
+    return costs, gains
+
+
+def _priced(kind: dgal.Model, service: Json, features: Json) -> tuple[float, Gains]:
+    """The cost with no feature; and the gain from each that the type asks about, and from all of those."""
+
+    def cost(usable: Usable) -> float:
+        return float(call(kind, {"usable": usable, **service})["cost_per_day"])
+
+    plain = cost(none := Usable(features, {}))
+    asked = tuple(feature for feature in dict.fromkeys(none.asked) if feature in features)
+    tried = [asked, *((feature,) for feature in asked[:_MOST_WAYS])] if asked else []
+    return plain, {some: plain - cost(Usable(features, dict.fromkeys(some, ON))) for some in tried}
 
 
 def _cost_ahead(tree: Tree, costs: dict[str, float], flows: dict[str, Json]) -> dict[str, float]:

@@ -11,6 +11,7 @@ import dgal
 from ....shared.schema import Json
 from ...flows.ranges import ItemRanges
 from ...tree import Tree
+from ...usable import Usable
 from .calling import call, switched_off
 
 
@@ -20,6 +21,7 @@ class NetworkPeriod(NamedTuple):
     position: int  # from 0
     setting: Json  # the rates and units of time
     demand: Json
+    usable: Usable
 
 
 @dataclass(eq=False, slots=True)  # its numbers may be symbols, on which == makes a constraint
@@ -42,7 +44,7 @@ def run_service(period: NetworkPeriod, name: str, on: Any, ranges: ItemRanges, c
         "input_thru": {item: flow[item] for item in tree.inputs[name]},
         "output_thru": {item: flow[item] for item in tree.outputs[name]},
     }
-    given = {**period.setting, **service, **state}
+    given = {"usable": period.usable, **period.setting, **service, **state}
     if children:
         given["children"] = {child: run.state for child, run in children.items()}
     answer = call(dgal.registry.get(service["type"]), given)

@@ -13,6 +13,7 @@ from ...calendar import back_to_back, cash_flow, in_period, network_period_days,
 from ...flows import reuse
 from ...flows.ranges import demand_range, period_setting
 from ...tree import service_tree
+from ...usable import Usable, features_of
 from ..limits import Limit
 from .calling import OFF
 from .running import NetworkPeriod, Run, idle_service, run_service
@@ -26,6 +27,7 @@ def service_network(network: Json) -> Json:
     run = reuse.skipping_repeats(run_service, network)
     idle = {name: idle_service(tree, name) for name in tree.bottom_up}
     calendar = back_to_back(network_period_days(network))
+    features = features_of(network)
     periods, constraints = [], {}
     started: dict[str, Any] = {}
 
@@ -35,7 +37,9 @@ def service_network(network: Json) -> Json:
             raise dgal.Undecided("list the services that run, or let dgal.simulate choose them", ["active", index])
         setting = period_setting(network, index)
         demand = setting.pop("demand")
-        period = NetworkPeriod(network, tree, index, setting, demand)
+        conditions = dgal.members(network["usable"][index]) if "usable" in network else {}
+        usable = Usable(features, conditions, complete="features" in network)
+        period = NetworkPeriod(network, tree, index, setting, demand, usable)
 
         ranges = flow_ranges(index, dgal.members(active), certain=type(active) is list)
         on = switches(tree, list(ranges), dgal.members(active))
@@ -57,8 +61,7 @@ def service_network(network: Json) -> Json:
 def _rules(period: NetworkPeriod, on: dict[str, Any], runs: dict[str, Run], totals: Json) -> Json:
     """The root runs, services have their features, demand is met, staff suffice, and each service's own rules hold."""
     network, tree = period.network, period.tree
-    usable = dgal.members(network["usable"][period.position]) if "usable" in network else {}
-    rules = {f"{tree.root} runs": on[tree.root] == 1, **requirements(tree, network["services"], on, usable)}
+    rules = {f"{tree.root} runs": on[tree.root] == 1, **requirements(tree, network["services"], on, period.usable)}
     for item, volume in totals["demand"].items():
         least, most = demand_range(period.demand[item])
         rules[f"demand for {item}"] = (volume >= least) & (most is math.inf or volume <= most)

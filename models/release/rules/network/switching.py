@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import dgal
@@ -31,7 +32,7 @@ def switches(tree: Tree, possible: list[str], active: dict[str, Any]) -> dict[st
     return on
 
 
-def requirements(tree: Tree, services: Json, on: dict[str, Any], usable: dict[str, Any]) -> Json:
+def requirements(tree: Tree, services: Json, on: dict[str, Any], usable: Mapping[str, Any]) -> Json:
     """A service is on only if its features are usable.
 
     Alternatives that need the same feature share one rule, since at most one runs. It says the same as a
