@@ -81,11 +81,14 @@ class Node:
 
 @dataclass(frozen=True)
 class Graph:
+    """With `edge_labels`, one for each edge, or with a loop, it is drawn as a flowchart."""
+
     title: str
     nodes: Sequence[Node]
     edges: Sequence[tuple[str, str]]
     groups: Sequence[str] = ()
     detail: bool = True
+    edge_labels: Sequence[str] = ()
 
 
 Block = Text | Figures | Table | Timeline | Chart | Graph

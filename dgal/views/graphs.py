@@ -14,12 +14,14 @@ from matplotlib.patches import FancyBboxPatch, Patch
 
 from ..blocks import Graph
 from .figures import INK, MUTED, WIDTH, colour, short, svg
+from .flowcharts import draw_flowchart
 
 _LEAVES_ON_A_SHEET = 24
 _MOST_SHEETS = 20
 _ROWS_WITH_NOTES = 24
 _MOST_ROWS = 42
 _MOST_NODES = 500
+_MOST_IN_A_FLOWCHART = 150
 _GREY = "#aab3bd"
 
 Spots = dict[str, tuple[float, float]]  # column and row
@@ -30,6 +32,9 @@ def draw_graph(block: Graph) -> tuple[list[str], str]:
     graph: networkx.DiGraph[str] = networkx.DiGraph()
     graph.add_nodes_from(node.id for node in block.nodes)
     graph.add_edges_from(edge for edge in block.edges if edge[0] in graph and edge[1] in graph)
+    flows = block.edge_labels or any("\n" in node.note for node in block.nodes)
+    if (flows or not networkx.is_directed_acyclic_graph(graph)) and 0 < len(graph) <= _MOST_IN_A_FLOWCHART:
+        return [draw_flowchart(block, graph, _paint)], ""
     if networkx.is_arborescence(graph):
         sheets = list(_tree_sheets(graph))
         caption = f"The first {_MOST_SHEETS} of {len(sheets)} sheets." * (len(sheets) > _MOST_SHEETS)
