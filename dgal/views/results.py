@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from ..blocks import Block, Figures, Table, Text
 from ..engine.core.paths import format_path, leaves
 from ..engine.running.result import TOO_WIDE, Result
@@ -63,7 +65,19 @@ def _without_answer(result: Result) -> list[Block]:
     return [
         Text("Infeasible: these rules cannot hold together. Relax one of them.", "bad"),
         Table("Conflict", ["Rule"], rows),
+        *([_limits_to_raise(result)] if result._to_raise else []),
     ]
+
+
+def _limits_to_raise(result: Result) -> Table:
+    def enough(amount: float) -> float:
+        return math.ceil(round(amount * 100, 5)) / 100
+
+    rows = [
+        [name, most, f"{enough(by):,} more" if most is None else enough(most + by)]
+        for name, by, most in result._to_raise
+    ]
+    return Table("The least rise in limits that lets every rule hold", ["Limit", "Given", "Needed"], rows)
 
 
 def _default_view(result: Result) -> list[Block]:

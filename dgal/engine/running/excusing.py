@@ -3,22 +3,26 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import replace
 from typing import Any
 
-from ..core.errors import MissingBound
+from ..core.errors import DgalError, MissingBound
 from ..solving.settings import Settings
 from ..symbolic.constraints import collect, name_with_path
 from ..symbolic.expressions import Comparison
 from ..symbolic.logic import maximum
-from ..symbolic.truth import Truth
+from ..symbolic.truth import Truth, is_number
 from .confirming import Decided
 from .deciding import decide
+from .result import Raised
 from .task import Task
 
+_SECONDS_FOR_ADVICE = 10
 
-def least_broken(task: Task, settings: Settings) -> Decided:
-    """The best completion among those with the least total excess over what the model calls limits."""
+
+def _loosened(task: Task) -> Task:
+    """The task with its limits turned into an `excess` in the output."""
 
     def excused(data: Any) -> dict[str, Any]:
         assert task.model.is_limit
@@ -29,9 +33,39 @@ def least_broken(task: Task, settings: Settings) -> Decided:
                 kept.append(constraint)
             else:
                 total += excess
-        return {"objective": task.objective(output) if task.goal else 0, "excess": total, "constraints": kept}
+        objective = task.objective(output) if task.goal else 0
+        return {"objective": objective, "excess": total, "constraints": kept, "output": output}
 
-    loose = replace(task, model=replace(task.model, function=excused), goal="objective", extra=None, sized=True)
+    return replace(task, model=replace(task.model, function=excused), goal="objective", extra=None, sized=True)
+
+
+def limits_to_raise(task: Task, deadline: float) -> list[Raised]:
+    """The least rise, in all, of a model's limits that lets every rule hold. Empty where none is proved to."""
+    if task.model.is_limit is None:
+        return []
+    added = task.extra
+    loose = replace(_loosened(task), goal="excess", sign=1.0, extra=added and (lambda out: added(out["output"])))
+    try:
+        least = decide(loose, Settings(deadline=min(deadline, time.monotonic() + _SECONDS_FOR_ADVICE), gap=1e-6))
+        if least.best is None or least.status != "optimal":
+            return []
+        broken = task.run(task.bind(least.best.solution), sized=True).constraints
+    except DgalError:  # the conflict stands without this advice
+        return []
+    raised = []
+    for name, constraint in broken:
+        named = name_with_path(name)
+        most = getattr(named.path[-1], "most", None) if named.path else None
+        if task.model.is_limit(named):
+            raised.append(
+                Raised(str(named), constraint.miss, float(most) if most is not None and is_number(most) else None)
+            )
+    return raised
+
+
+def least_broken(task: Task, settings: Settings) -> Decided:
+    """The best completion among those with the least total excess over what the model calls limits."""
+    loose = _loosened(task)
     try:
         least = decide(replace(loose, goal="excess", sign=1.0), settings, lenient=True)
         if least.best is None or least.status != "optimal":

@@ -12,6 +12,7 @@ from typing import Any
 from ..solving.settings import Settings, relative_gap
 from .conflicts import find_conflict
 from .deciding import decide
+from .excusing import limits_to_raise
 from .result import Progress, Reference, Result
 from .simulate import baseline, result
 from .task import Task
@@ -46,7 +47,8 @@ def optimize_task(
     decided = decide(task, settings, [] if earlier is None else [earlier])
     found = replace(result(task, decided, reference), optimized=True)
     if decided.status == "infeasible":
-        return replace(found, conflict=find_conflict(task, settings.deadline))
+        conflict = find_conflict(task, settings.deadline)
+        return replace(found, conflict=conflict, _to_raise=tuple(limits_to_raise(task, settings.deadline)))
     if found.objective is None or decided.bound is None:
         return found
     value = task.sign * found.objective

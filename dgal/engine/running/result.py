@@ -6,7 +6,7 @@ import contextvars
 import functools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ..core.markers import is_marker
 from ..core.paths import Path, format_path, leaves
@@ -32,6 +32,14 @@ class Violation(str):
 
     def __reduce__(self) -> Any:
         return Violation, (self.name, self.amount)
+
+
+class Raised(NamedTuple):
+    """A limit that must rise `by` so much. `most` is its present value, where the constraint's key gives one."""
+
+    name: str
+    by: float
+    most: float | None
 
 
 @dataclass(frozen=True)
@@ -87,6 +95,7 @@ class Result:
     name: str = ""
     model: Model | None = field(default=None, compare=False)
     _given: Any = None
+    _to_raise: tuple[Raised, ...] = ()
     _sign: float = 1.0
     _goal: str | None = None
     _reference: Reference = field(default_factory=lambda: Reference(lambda: None), compare=False)

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 
 class Limit(str):
-    """The key of a constraint that is a limit."""
+    """The key of a constraint that is a limit. With `most`, a conflict can say how high it would have to be."""
 
-    __slots__ = ()
+    most: Any = None
+
+    def of(self, most: Any) -> Limit:
+        self.most = most
+        return self
 
 
 def is_limit(name: str) -> bool:

@@ -56,4 +56,4 @@ def direct_costs(service: Json, throughput: Json) -> Json:
 
 def capacities(service: Json, throughput: Json) -> Json:
     most = service.get("capacity", {})
-    return {Limit(f"capacity for {item}"): throughput.get(item, 0) <= most[item] for item in most}
+    return {Limit(f"capacity for {item}").of(most[item]): throughput.get(item, 0) <= most[item] for item in most}

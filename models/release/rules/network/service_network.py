@@ -66,7 +66,7 @@ def _rules(period: NetworkPeriod, on: dict[str, Any], runs: dict[str, Run], tota
         least, most = demand_range(period.demand[item])
         rules[f"demand for {item}"] = (volume >= least) & (most is math.inf or volume <= most)
     for role, available in in_period(network.get("staff", {}), period.position).items():
-        rules[Limit(f"staff available as {role}")] = totals["staff"][role] <= available
+        rules[Limit(f"staff available as {role}").of(available)] = totals["staff"][role] <= available
     return rules | {f"service {name}" if name in rules else name: runs[name].answer["constraints"] for name in on}
 
 

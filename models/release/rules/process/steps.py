@@ -29,7 +29,7 @@ def process_periods(data: Json, process: Json, usable: Sequence[Any], done: Coll
         visits, rules = _visits(chart, arrivals, effects, data["throughput"][index] if "throughput" in data else {})
         totals = _totals(process, index, visits, effects)
         for role, available in in_period(process.get("staff", {}), index).items():
-            rules[Limit(f"staff available as {role}")] = totals["staff"].get(role, 0) <= available
+            rules[Limit(f"staff available as {role}").of(available)] = totals["staff"].get(role, 0) <= available
         demand = {"case": sum(arrivals.values())} if arrivals else {}
         periods.append({**totals, "demand": demand, "constraints": rules})
     return periods
