@@ -25,7 +25,7 @@ Edge = tuple[str, str]
 def routes(graph: Any) -> tuple[list[list[Any]], dict[Edge, list[Any]]]:
     """Rows of nodes, and each edge's way through them. In a row that it only passes, an edge has a lane."""
     sources = [node for node in graph if not set(graph.predecessors(node)) - {node}]
-    rooted = networkx.DiGraph(graph)
+    rooted: Any = networkx.DiGraph(graph)
     rooted.add_edges_from(((), node) for node in (*sources, *graph))
     order = list(networkx.dfs_postorder_nodes(rooted, ()))[-2::-1]  # only an edge that closes a loop goes against it
     row: dict[str, int] = {}

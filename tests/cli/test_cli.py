@@ -19,7 +19,7 @@ def test_optimize_fits_one_screen(cli):
         "-9,105,932.60",
         "2,835,749.17",
         "Proved best",
-        "pay day 520",
+        "day 246",
         "AB, BB, CA",
         "11,784.00",
     ):

@@ -10,6 +10,7 @@ from dgal.blocks import Block, Graph, Node, Table
 from ...shared.schema import Json
 from ..tree import service_tree
 
+_DONE = "Built already"
 _COMPOSITES = {"all": "all of these", "one": "one of these"}
 
 
@@ -47,15 +48,12 @@ def process_diagram(network: Json, shown: list[tuple[str, Json]]) -> Iterator[Bl
 
 
 def dependency_diagram(features: Json, plan: Json, names: list[str]) -> Iterator[Block]:
-    nodes = [
-        Node(
-            name,
-            f"{name} {feature.get('name', '')}".strip(),
-            f"size {feature.get('size', 0):g}, {names[int(plan[name]) - 1].lower() if plan[name] else 'not built'}",
-            names[int(plan[name]) - 1] if plan[name] else None,
-        )
-        for name, feature in features.items()
-    ]
+    nodes = []
+    for name, feature in features.items():
+        group = _DONE if feature.get("done") else names[int(plan[name]) - 1] if plan[name] else None
+        size = f"size {feature['size']:g}, " if "size" in feature else ""
+        label = f"{name} {feature.get('name', '')}".strip()
+        nodes.append(Node(name, label, size + (group or "not built").lower(), group))
     edges = [(prerequisite, name) for name, feature in features.items() for prerequisite in feature.get("requires", ())]
     if nodes:
-        yield Graph("Features and their prerequisites, coloured by release", nodes, edges, names[:-1])
+        yield Graph("Features and their prerequisites, coloured by release", nodes, edges, [*names[:-1], _DONE])

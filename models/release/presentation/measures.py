@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,13 +16,6 @@ def advantage(to_be: Json, as_is: Json) -> dict[int, Any]:
     """By pay day, how far To-Be's running NPV is ahead of As-Is's."""
     days = sorted({entry["day"] for output in (to_be, as_is) for entry in output["cash_flow"]})
     return {day: running_npv(to_be, day) - running_npv(as_is, day) for day in days}
-
-
-def payback_day(to_be: Json, as_is: Json) -> int | None:
-    """The first pay day from which To-Be stays ahead of As-Is."""
-    lead = advantage(to_be, as_is)
-    ahead = list(itertools.takewhile(lambda day: lead[day] > 0.005, reversed(lead)))
-    return ahead[-1] if ahead else None
 
 
 def peak_investment(to_be: Json, as_is: Json) -> Any:

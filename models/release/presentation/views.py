@@ -7,13 +7,30 @@ from collections.abc import Iterator
 import dgal
 from dgal.blocks import Block, Chart, Figures, Span, Table, Text, Timeline
 
+from ...shared.plans import done_features
 from ...shared.schema import Json
-from ..calendar import running_npv
 from .diagrams import dependency_diagram, process_diagram
-from .measures import advantage, payback_day, peak_investment
+from .measures import peak_investment
+from .payback import accrued_costs, payback_day
+from .reasons import empty_releases, left_out
+from .steps import flowchart, step_tables
 
 _MOST_LISTED = 6
-_KINDS = {"per_item": "Per item", "fixed": "Fixed", "other": "Other service costs", "switching": "Starting services"}
+_MOST_REASONS_IN_SUMMARY = 12
+_KINDS = {
+    "value": "Value of features",
+    "per_item": "Per item",
+    "fixed": "Fixed",
+    "other": "Other service costs",
+    "switching": "Starting services",
+}
+_ASSUMED = {
+    "demand": ("Demand", "a day"),
+    "arrivals": ("Arrivals", "cases a day"),
+    "rates": ("Rate", "a day"),
+    "hourly_rates": ("Rate", "an hour"),
+    "staff": ("Staff available", "full-time people"),
+}
 
 
 def _labelled(entries: Json, name: str) -> str:
@@ -28,11 +45,17 @@ def _days(period: Json) -> int:
     return int(period["last_day"] - period["first_day"] + 1)
 
 
+def _how_many(count: int, of: int, kind: str) -> str:
+    if of <= 1:
+        return f"the one {kind}feature" if count else "nothing"
+    share = f"{count} of {of}" if count < of else "both" if of == 2 else f"all {of}"
+    return f"{share} {kind}features"
+
+
 def _recommendation(result: dgal.Result) -> Text:
-    plan = result.output["plan"]
+    plan, done = result.output["plan"], len(done_features(result.solution))
     count = sum(release is not None for release in plan.values())
-    building = f"{count} of {len(plan)} features" if count < len(plan) else f"all {count} features"
-    building = building if len(plan) > 1 else "the one feature" if count else "nothing"
+    building = _how_many(count, len(plan) - done, "remaining " if done else "")
     if result.savings is None:
         return Text(
             f"This plan builds {building}. There is no As-Is to compare with: none was found that keeps the rules."
@@ -48,7 +71,8 @@ def _recommendation(result: dgal.Result) -> Text:
     if not count:
         if result.savings > 0.005:
             return Text(f"Build nothing. Running the process as below saves {result.savings:,.2f} against As-Is.")
-        return Text("Build nothing: no feature earns its cost." if result.status == "optimal" else "Nothing is built.")
+        best = result.status == "optimal"
+        return Text("Build nothing: no plan within the rules does better." if best else "Nothing is built.")
     verb = f"Build {building} as below: that saves" if result.optimized else f"This plan builds {building} and saves"
     return Text(f"{verb} {result.savings:,.2f} against As-Is.", "good" if result.feasible else "plain")
 
@@ -59,12 +83,16 @@ def schedule_view(result: dgal.Result) -> list[Block]:
     names = _period_names(periods)
     shown = [(name, period) for name, period in zip(names, periods, strict=True) if _days(period)]
     figures: Json = {"NPV To-Be": float(output["npv"])}
+    charts: list[Block] = []
     if as_is:
-        day = payback_day(output, as_is)
+        day, charts = _against_as_is(data, output, as_is)
         figures |= {"NPV As-Is": result.baseline, "Savings": result.savings}
         figures["Peak investment"] = float(peak_investment(output, as_is))
-        figures["Pays back on"] = f"pay day {day}" if day else "no day in the horizon"
+        figures["Pays back on"] = f"day {day}" if day else "no day in the horizon"
     blocks: list[Block] = [_recommendation(result), Figures(figures), _plan_table(data, shown)]
+    blocks += _not_planned(result)
+    if "process" in data:
+        blocks += step_tables(data["process"], shown[0][1], shown[-1][1])
     if chosen := {path: value for path, value in result.decisions.items() if not _routine(path)}:
         blocks.append(Table("Other decisions", ["Input", "Chosen"], [list(entry) for entry in chosen.items()]))
     spans = [
@@ -72,17 +100,31 @@ def schedule_view(result: dgal.Result) -> list[Block]:
         for name, period in shown
     ]
     blocks.append(Timeline("Release timeline", spans, "Working day"))
-    if as_is:
-        blocks += _against_as_is(output, as_is)
     return [
         *blocks,
+        *charts,
         _cost_chart(shown),
         _cost_table(output, as_is),
         *(process_diagram(data["network"], shown) if "network" in data else ()),
+        *([flowchart(data, [period for _, period in shown])] if "process" in data else ()),
         *dependency_diagram(features, output["plan"], names),
         *_detail_tables(data, output, shown),
         _assumptions(data),
     ]
+
+
+def _not_planned(result: dgal.Result) -> Iterator[Block]:
+    data = result.solution
+    for release, cost in empty_releases(data, result.output):
+        yield Text(f"Release {release} is empty, yet its team is paid {cost:,.2f}.", "bad")
+    if done := [_labelled(data["features"], name) for name in done_features(data)]:
+        more = f" and {len(done) - _MOST_LISTED} more" if len(done) > _MOST_LISTED else ""
+        yield Text(f"Built already, and in As-Is too: {', '.join(done[:_MOST_LISTED])}{more}.", "note")
+    if rows := [[_labelled(data["features"], name), reason] for name, reason in left_out(result).items()]:
+        many = len(rows) > _MOST_REASONS_IN_SUMMARY
+        if many:
+            yield Text(f"{len(rows)} features are left out. The report says why, for each.", "note")
+        yield Table("Left out", ["Feature", "Why"], rows, detail=many)
 
 
 def _routine(path: str) -> bool:
@@ -97,32 +139,31 @@ def _plan_table(data: Json, shown: list[tuple[str, Json]]) -> Table:
         built = [_labelled(features, f) if len(period["features"]) <= 3 else f for f in period["features"]]
         new = [service for service in period["active"] if service not in before]
         services = period["active"] if few else f"{len(period['active'])} ({len(new)} new)"
+        running = [services] if "network" in data else []
         costs = float(period["network_cost_per_day"]), float(period["software_cost_per_day"])
-        rows.append([name, f"{period['first_day']}-{period['last_day']}", built or "-", services, *costs])
+        rows.append([name, f"{period['first_day']}-{period['last_day']}", built or "-", *running, *costs])
         before = set(period["active"])
-    return Table("Plan", ["Period", "Days", "Build", "Services running", "Process per day", "Software per day"], rows)
+    columns = ["Period", "Days", "Build", *["Services running"] * ("network" in data)]
+    valued = any(period["cost_breakdown"].get("value") for _, period in shown)
+    return Table("Plan", [*columns, f"Process{' less value' * valued} per day", "Software per day"], rows)
 
 
-def _against_as_is(output: Json, as_is: Json) -> Iterator[Block]:
-    lead = advantage(output, as_is)
-    days = [0, *lead]
-    payback = payback_day(output, as_is)
+def _against_as_is(data: Json, output: Json, as_is: Json) -> tuple[int | None, list[Block]]:
+    """The day of payback, and the charts that show it."""
+    days, planned, unchanged = accrued_costs(data, output, as_is)
+    savings = [before - after for before, after in zip(unchanged, planned, strict=True)]
+    payback = payback_day(days, savings)
     marks = {f"Pays back on day {payback}": float(payback)} if payback else {}
-    sides = {"To-Be": output, "As-Is": as_is}
-    costs = {name: [-running_npv(side, day) for day in days] for name, side in sides.items()}
-    yield Chart(
-        "Cumulative cost on each pay day, To-Be against As-Is",
-        "line",
-        days,
-        costs,
-        "Working day",
-        "Present value paid",
-        marks,
+    costs, axes = {"To-Be": planned, "As-Is": unchanged}, ("Working day", "Present value")
+    note = (
+        "These charts and payback spread each payment over the days on which it accrued. "
+        "Peak investment and the cash flow count it on its pay day."
     )
-    savings = {"Savings so far": [0.0, *lead.values()]}
-    note = "The lines join pay days. No money moves between two of them, so payback falls on a pay day."
-    yield Text(note, "note", detail=True)
-    yield Chart("Cumulative savings on each pay day", "line", days, savings, "Working day", "Present value", marks)
+    return payback, [
+        Chart("Cumulative cost, To-Be against As-Is", "line", days, costs, *axes, marks),
+        Chart("Cumulative savings", "line", days, {"Savings so far": savings}, *axes, marks),
+        Text(note, "note", detail=True),
+    ]
 
 
 def _kind(kind: str) -> str:
@@ -137,7 +178,8 @@ def _cost_chart(shown: list[tuple[str, Json]]) -> Chart:
 
 def _cost_table(output: Json, as_is: Json) -> Table:
     sides = [side["cost_breakdown"] for side in (output, as_is) if side]
-    costs = {_kind(kind): [float(side[kind]) for side in sides] for kind in sides[0] if any(s[kind] for s in sides)}
+    amounts = {_kind(kind): [float(side.get(kind, 0)) for side in sides] for kind in sides[0]}
+    costs = {kind: values for kind, values in amounts.items() if any(values)}
     costs["Total"] = [float(sum(side.values())) for side in sides]
     rows = [[kind, *values, *([values[0] - values[1]] if as_is else [])] for kind, values in costs.items()]
     columns = ["Kind", "To-Be", *(["As-Is", "Change"] if as_is else [])]
@@ -145,13 +187,18 @@ def _cost_table(output: Json, as_is: Json) -> Table:
 
 
 def _detail_tables(data: Json, output: Json, shown: list[tuple[str, Json]]) -> Iterator[Table]:
-    yield _needs_table(shown)
-    plan = output["plan"]
+    if "network" in data or "process" in data:
+        yield _needs_table(shown)
+    plan, features = output["plan"], data["features"]
+    done = dict.fromkeys(done_features(data), "built already")
+    valued = any("value_per_day" in feature for feature in features.values())
     rows = [
-        [name, feature.get("name"), plan[name] or "never", feature.get("size"), feature.get("requires", [])]
-        for name, feature in sorted(data["features"].items(), key=lambda entry: plan[entry[0]] or len(shown) + 1)
+        [name, f.get("name"), done.get(name) or plan[name] or "never", f.get("size"), f.get("requires", [])]
+        + [_worded(f.get("value_per_day", 0))] * valued
+        for name, f in sorted(features.items(), key=lambda e: 0 if e[0] in done else plan[e[0]] or len(shown) + 1)
     ]
-    yield Table("Features", ["Feature", "Name", "Release", "Points", "Requires"], rows, detail=True)
+    columns = ["Feature", "Name", "Release", "Points", "Requires", *["Value per day"] * valued]
+    yield Table("Features", columns, rows, detail=True)
     keys = ("network", "software", "present_value", "running_npv")
     rows = [[entry["day"], *(float(entry[key]) for key in keys)] for entry in output["cash_flow"]]
     yield Table("Cash flow", ["Pay day", "Process", "Software", "Present value", "Running NPV"], rows, detail=True)
@@ -172,7 +219,7 @@ def _needs_table(shown: list[tuple[str, Json]]) -> Table:
 
 
 def _assumptions(data: Json) -> Table:
-    terms, network = data["development"], data.get("network", {})
+    terms, network = data["development"], data.get("network", data.get("process", {}))
     paid_for = "the points delivered" if terms.get("charge") == "delivered" else "the team's whole capacity"
     rows = [
         ["Horizon", f"{data['horizon_days']:,} working days, {data.get('days_per_year', 260):g} to a year"],
@@ -181,12 +228,20 @@ def _assumptions(data: Json) -> Table:
         ["Operations", f"{terms.get('operations_cost_per_point_day', 0):,} a point a day"],
         ["Software already in operation", f"{terms.get('existing_size', 0):,} points"],
     ]
+    if terms.get("carry_over"):
+        rows.append(["Carry-over", "work runs on across releases, so a feature may be larger than one"])
+    if "budget" in terms:
+        rows.append(["Development budget", _worded(terms["budget"])])
     for number, release in enumerate(data["releases"], start=1):
         team = f"{release['team_size']:g} people at {release['productivity']:g} points a day each"
         rows.append([f"Release {number}", f"{release['days']} days, {team}"])
-    for table, label in (("demand", "Demand per day"), ("rates", "Daily rate"), ("staff", "People available")):
-        rows += [[f"{label}: {key}", _worded(value)] for key, value in network.get(table, {}).items()]
-    rows.append(["As-Is", "nothing is built, no team is paid, and the process runs its cheapest way without features"])
+    for table, (label, unit) in _ASSUMED.items():
+        rows += [[f"{label}: {key}", f"{_worded(value)} {unit}"] for key, value in network.get(table, {}).items()]
+    if "process" in data:
+        rows.append(["Working day", f"{network.get('hours_per_day', 8):g} hours"])
+    way = "its cheapest way " if "network" in data else ""
+    having = "with the features built already" if done_features(data) else "without features"
+    rows.append(["As-Is", f"nothing is built, no team is paid, and the process runs {way}{having}"])
     return Table("Assumptions", ["What", "Value"], rows, detail=True)
 
 

@@ -1,0 +1,77 @@
+"""A process given as steps, today and at the end of a plan: its tables and its flowchart."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+from dgal.blocks import Block, Graph, Node, Table
+
+from ...shared.schema import Json
+from ..flowchart import END, Flowchart
+
+_MOST_IN_SUMMARY = 20
+_FIGURES = {"visits": "Visits a day", "minutes": "Minutes a visit", "cost_per_day": "Cost a day"}
+_CHEAPER, _DEARER = "Cheaper at the end", "Dearer at the end"
+
+
+def step_tables(process: Json, today: Json, end: Json) -> Iterator[Table]:
+    rows = [
+        [step.get("name") or name, *(float(period["steps"][name][key]) for key in _FIGURES for period in (today, end))]
+        for name, step in process["steps"].items()
+    ]
+    columns = ["Step", *(header for label in _FIGURES.values() for header in (label, "at end"))]
+    yield Table("Steps, today and at the end", columns, rows, detail=len(rows) > _MOST_IN_SUMMARY)
+    if staff := [[role, float(people), float(end["staff"][role])] for role, people in today["staff"].items()]:
+        yield Table("Full-time staff", ["Role", "Today", "At end"], staff)
+
+
+def _change(today: str, end: str) -> str:
+    return today if today == end else f"{today} → {end}"
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def _shares(chart: Flowchart, data: Json, period: int) -> dict[tuple[str, str], float]:
+    shares = {(name, target): share for name, targets in chart.branches.items() for target, share in targets.items()}
+    built = {
+        name: -math.inf if feature.get("done") else data["plan"].get(name) or math.inf
+        for name, feature in data["features"].items()
+    }
+    for effect in chart.diversions:
+        age = period - max(built[name] for name in effect.needs)
+        moved = effect.moves * effect.adoption[int(min(age, len(effect.adoption) - 1))] if age >= 0 else 0
+        shares[effect.step, effect.source] -= moved
+        shares[effect.step, effect.target] = shares.get((effect.step, effect.target), 0) + moved
+    return shares
+
+
+def flowchart(data: Json, periods: list[Json]) -> Block:
+    """`periods` are those that have days."""
+    chart = Flowchart(data["process"], data["features"])
+    today, end = _shares(chart, data, 0), _shares(chart, data, len(periods) - 1)
+    labels = {
+        edge: _change(*(f"{round(shares[edge] * 100, 6) + 0:.3g}%" for shares in (today, end)))
+        for edge in today
+        if max(today[edge], end[edge]) > 1e-9
+    }
+    nodes = []
+    for name, step in chart.steps.items():
+        first, last = periods[0]["steps"][name], periods[-1]["steps"][name]
+        visits, cost = (_change(_amount(first[key]), _amount(last[key])) for key in ("visits", "cost_per_day"))
+        lines = [f"{visits} cases", f"cost {cost}"]
+        lines += [f"{labels[name, END]} end here"] if (name, END) in labels else []
+        lines += ["all branches follow"] if step.get("parallel") else []
+        saved = round(first["cost_per_day"] - last["cost_per_day"], 2)
+        group = _CHEAPER if saved > 0 else _DEARER if saved < 0 else None
+        nodes.append(Node(name, step.get("name") or name, "\n".join(lines), group))
+    edges = [edge for edge in labels if edge[1] != END]
+    return Graph(
+        "The process each day, today → at the end",
+        nodes,
+        edges,
+        [_CHEAPER, _DEARER],
+        edge_labels=["" if labels[edge] == "100%" else labels[edge] for edge in edges],
+    )
