@@ -1,0 +1,111 @@
+"""A log's rows as columns of numbers, with each name held once."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...engine.core.errors import InputError
+from ..notes import Notes
+from .source import Source
+from .times import MISSING, Clock, Integers, resolved
+from .words import BLANKS
+
+MOST_EVENTS = 10_000_000
+_NAMED = ("case", "activity", "lifecycle", "role", "resource")
+
+
+class Names(NamedTuple):
+    codes: Integers  # for each event, a position in `texts`
+    texts: list[str]
+
+
+class Events(NamedTuple):
+    source: str
+    names: dict[str, Names]  # a column that the log lacks holds ""
+    row: Integers
+    start: Integers
+    end: Integers  # an event with one time has it as both
+    timed: Any  # whether it has both a start and an end
+    day: Integers
+
+
+def read_events(
+    source: Source,
+    positions: Mapping[str, int],
+    clock: Clock,
+    notes: Notes,
+    progress: Callable[[int, int], Any] | None,
+) -> Events:
+    named: dict[str, tuple[int, dict[str, int], array[int]]] = {
+        key: (positions[key], {}, array("q")) for key in _NAMED if key in positions
+    }
+    coders = list(named.values())
+    case, activity = positions["case"], positions["activity"]
+    first, last = positions.get("start"), positions["end" if "end" in positions else "timestamp"]
+    rows, starts, ends, left_out = array("q"), array("q"), array("q"), array("q")
+    dated = [(k, positions[f"{key} date"]) for key, k in positions.items() if f"{key} date" in positions]
+    for number, row in source.rows(progress):
+        for column, date in dated:
+            row[column] = row[column].strip() and f"{row[date]} {row[column]}"
+        start = end = MISSING
+        if row[case].strip() and row[activity].strip():
+            column = last
+            try:
+                end = clock.read(row[last], number)
+                if first is not None:
+                    column = first
+                    start = clock.read(row[first], number)
+            except ValueError:
+                raise InputError(
+                    f"{source.file}, row {number}, column {source.header[column]!r}: {row[column][:60]!r} is not a "
+                    "date and time. Write it like 2025-03-31 14:05:00, or pick another column with --column KEY=HEADER"
+                ) from None
+        if start == end == MISSING:
+            if "".join(row).strip():
+                left_out.append(number)
+            continue
+        if len(rows) == MOST_EVENTS:
+            raise InputError(f"{source.file} has more than the limit of {MOST_EVENTS:,} events. Export fewer cases")
+        rows.append(number)
+        starts.append(start)
+        ends.append(end)
+        for column, seen, codes in coders:
+            codes.append(seen.setdefault(row[column], len(seen)))
+    if not rows:
+        raise InputError(f"{source.file} has no row with a case, an activity and a time. Export the log again")
+    note_rows(notes, "Rows that lack a case, an activity or a time are left out", np.array(left_out))
+
+    calendar = clock.calendar(str(source.file), notes)
+    (began, first_day), (ended, last_day) = (resolved(np.asarray(each), calendar) for each in (starts, ends))
+    names = dict.fromkeys(_NAMED, Names(np.zeros(len(rows), np.int64), [""]))
+    names |= {key: _tidied(key, list(seen), np.asarray(codes)) for key, (_, seen, codes) in named.items()}
+    return Events(
+        str(source.file),
+        names,
+        np.asarray(rows),
+        start=np.where(began == MISSING, ended, began),
+        end=np.where(ended == MISSING, began, ended),
+        timed=(began != MISSING) & (ended != MISSING),
+        day=np.where(began == MISSING, last_day, first_day),
+    )
+
+
+def note_rows(notes: Notes, sentence: str, rows: Integers) -> None:
+    if len(rows):
+        notes.to_do.add(f"{sentence} ({len(rows):,} in all, the first in row {rows.min()})")
+
+
+def renamed(codes: Integers, texts: list[str]) -> Names:
+    """With equal texts made one, and sorted so that the order of rows does not show in the result."""
+    distinct = sorted(set(texts))
+    position = {text: k for k, text in enumerate(distinct)}
+    return Names(np.array([position[text] for text in texts], np.int64)[codes], distinct)
+
+
+def _tidied(key: str, texts: list[str], codes: Integers) -> Names:
+    texts = [" ".join(text.split()) for text in texts]
+    return renamed(codes, texts if key in ("case", "activity") else ["" if t in BLANKS else t for t in texts])

@@ -1,0 +1,44 @@
+"""From the file to its events, to visits, to a process."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ...engine.core.errors import InputError
+from ..notes import Notes, ProcessDraft
+from .columns import find_columns, resembles_log
+from .events import read_events
+from .flow import process_of
+from .source import Source
+from .times import Clock
+from .visits import visits_of
+
+
+def read_log(
+    file: Path,
+    *,
+    columns: Mapping[str, str] | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
+    progress: Callable[[int, int], Any] | None = None,
+) -> ProcessDraft:
+    """`columns` maps a key to the file's own header. `dates` is "day-first" or "month-first".
+
+    `progress` gets the bytes read so far and the file's size.
+    """
+    notes, clock = Notes(), Clock(dates)
+    source = Source(file, encoding, (columns or {}).values())
+    positions = find_columns(source, columns or {}, notes)
+    events = read_events(source, positions, clock, notes, progress)
+    return ProcessDraft(process_of(events, visits_of(events, notes), notes), notes, name=file.stem)
+
+
+def looks_like_log(file: Path, encoding: str | None = None) -> bool:
+    """Judged by the first rows. A file that cannot be read is no log."""
+    try:
+        source = Source(file, encoding)
+    except InputError:
+        return False
+    return resembles_log(source)

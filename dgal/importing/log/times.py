@@ -1,0 +1,149 @@
+"""Dates and times in their usual spellings. Whether day or month comes first is settled once the whole file is read."""
+
+from __future__ import annotations
+
+import re
+from datetime import date, datetime, time, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine.core.errors import InputError
+from ..notes import Notes
+from .words import BLANKS
+
+Integers = NDArray[np.int64]
+MINUTE = 60_000_000  # times are whole microseconds, so sums are exact
+DAY = 1440 * MINUTE
+MISSING = -1
+_SLOT = 4 * DAY  # a reading is its date's number times this, plus a day, plus its time in UTC
+_ORDERS = ("day-first", "month-first")
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
+_ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "EST": -5, "EDT": -4}
+_ZONES |= {"CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_STAMP = re.compile(
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
+    r"(?P<date>\d{8}|(?:\d{1,4}|[a-z]{3,9})[-/., ]+(?:\d\d?(?:st|nd|rd|th)?|[a-z]{3,9})[-/., ]+\d{1,4})\.?"
+    r"(?:(?:[T:_-]|,? +(?:at )?)(?P<hour>\d\d?)[:.]?(?P<minute>\d\d)(?:[:.]?(?P<second>\d\d)(?:[.,:](?P<part>\d+))?)?"
+    r" *(?:(?P<half>[ap])\.?m\.?)? *(?P<zone>[a-z]{1,4})? *(?:(?P<hours>[-+]\d\d?):?(?P<minutes>\d\d)?)?)?",
+    re.IGNORECASE,
+)
+
+
+class Clock:
+    def __init__(self, order: str | None) -> None:
+        if order not in (None, *_ORDERS):
+            raise InputError(f"--dates is day-first or month-first, not {order!r}")
+        self._order = order
+        self._bases: dict[str, int] = {}
+        self._dates: list[tuple[str, int, tuple[int, int]]] = []  # as written, its first row, and its day in each order
+        self._zoned: set[bool] = set()
+        self._numbers: set[str] = set()
+
+    def read(self, text: str, row: int) -> int:
+        """A reading for `resolved`, or MISSING. Raises ValueError."""
+        day, _, rest = text.partition("T" if text[10:11] == "T" else " ")
+        if (base := self._bases.get(day)) is not None and rest[2:3] == ":" and rest[8:9] != ":":
+            try:
+                at = time.fromisoformat(rest)
+            except ValueError:
+                pass
+            else:  # the common case, and much the quickest
+                offset = at.utcoffset()
+                self._zoned.add(offset is not None)
+                seconds = at.hour * 3600 + at.minute * 60 + at.second - (int(offset.total_seconds()) if offset else 0)
+                return base + seconds * 1_000_000 + at.microsecond
+        text = " ".join(text.split())
+        if text in BLANKS:
+            return MISSING
+        match = _STAMP.fullmatch(text) or _STAMP.fullmatch(self._respelled(text))
+        if not match:
+            raise ValueError(text)
+        if match["date"] not in self._bases:
+            self._dates.append((match["date"], row, _days(match["date"])))
+            self._bases[match["date"]] = (len(self._dates) - 1) * _SLOT + DAY
+        return self._bases[match["date"]] + (self._time(match) if match["hour"] else 0)
+
+    def _time(self, match: re.Match[str]) -> int:
+        hour, minute, second = int(match["hour"]), int(match["minute"]), int(match["second"] or 0)
+        zone = (match["zone"] or "Z").upper()
+        offset = abs(int(match["hours"] or 0)) * 60 + int(match["minutes"] or 0)
+        if hour > (12 if match["half"] else 24) or minute > 59 or second > 60 or offset > 900 or zone not in _ZONES:
+            raise ValueError(match[0])
+        if match["half"]:
+            hour = hour % 12 + 12 * (match["half"] in "pP")
+        if not match["hours"]:
+            offset = 60 * _ZONES[zone]
+        elif match["hours"][0] == "-":
+            offset = -offset
+        self._zoned.add(bool(match["zone"] or match["hours"]))
+        fraction = int((match["part"] or "").ljust(6, "0")[:6])
+        return (hour * 60 + minute - offset) * MINUTE + second * 1_000_000 + fraction
+
+    def _respelled(self, text: str) -> str:
+        if re.fullmatch(r"(19|20)\d{10}(\d\d)?", text):
+            return f"{text[:8]} {text[8:]}"
+        if unix := re.fullmatch(r"(\w{3} \w{3} \d\d?) (\d\d:.*) (\d{4})", text):
+            return f"{unix[1]} {unix[3]} {unix[2]}"
+        if re.fullmatch(r"\d+([.,]\d+)?", text):
+            number = float(text.replace(",", "."))
+            if 30_000 < number < 60_000:
+                self._numbers.add("a spreadsheet's days")
+                return (datetime(1899, 12, 30) + timedelta(milliseconds=round(number * 86_400_000))).isoformat()
+            for unit, size in (("seconds", 1), ("milliseconds", 1e3), ("microseconds", 1e6), ("nanoseconds", 1e9)):
+                if 3e8 < number / size < 4e9:
+                    self._numbers.add(f"{unit} since 1970")
+                    return (datetime(1970, 1, 1) + timedelta(seconds=number / size)).isoformat()
+        return text
+
+    def calendar(self, source: str, notes: Notes) -> Integers:
+        """The ordinal of each date read, in the one order of day and month that suits them all."""
+        orders = [order for order in (0, 1) if self._order in (None, _ORDERS[order])]
+        faults = {order: next((each for each in self._dates if not each[2][order]), None) for order in orders}
+        possible = [order for order in orders if faults[order] is None]
+        if not possible:
+            causes = [f"{fault[0]!r} in row {fault[1]} is not {_ORDERS[k]}" for k, fault in faults.items() if fault]
+            raise InputError(f"{source}: {', and '.join(causes)}. Write all dates one way, and name it with --dates")
+        if doubt := next((each for each in self._dates if each[2][0] != each[2][1]), None):
+            if possible[1:]:
+                raise InputError(
+                    f"{source}, row {doubt[1]}: {doubt[0]!r} may have the day or the month first, and no other date "
+                    "settles it. Say which with --dates day-first or --dates month-first"
+                )
+            notes.took.add(f"Dates are read {_ORDERS[possible[0]]}")
+        if len(self._zoned) > 1:
+            notes.assumed.add("Only some times have a time zone. The others are taken as UTC")
+        for unit in sorted(self._numbers):
+            notes.assumed.add(f"Times that are plain numbers are taken as {unit}")
+        return np.array([days[possible[0]] for _, _, days in self._dates], np.int64)
+
+
+def resolved(readings: Integers, calendar: Integers) -> tuple[Integers, Integers]:
+    """Each reading's instant, or MISSING, and its date as written."""
+    days = calendar[readings // _SLOT]
+    return np.where(readings == MISSING, MISSING, (days - 1) * DAY + readings % _SLOT), days
+
+
+def _days(text: str) -> tuple[int, int]:
+    """The date's ordinal with the day first and with the month first; 0 where there is none."""
+    parts = [text[:4], text[4:6], text[6:]] if text.isdigit() else re.split(r"[-/., ]+", text.lower())
+    a, b, c = (re.sub(r"(?<=\d)[a-z]+", "", part) for part in parts)
+    if len(a) == 4 and a.isdigit():
+        readings = [(a, b, c)] * 2
+    elif a.isalpha() or b.isalpha():
+        readings = [(c, a, b) if a.isalpha() else (c, b, a)] * 2
+    else:
+        readings = [(c, b, a), (c, a, b)]
+    day_first, month_first = (_ordinal(*reading) for reading in readings)
+    if not day_first and not month_first:
+        raise ValueError(text)
+    return day_first, month_first
+
+
+def _ordinal(year: str, month: str, day: str) -> int:
+    century = 0 if len(year) > 2 else 2000 if int(year) < 70 else 1900
+    try:
+        number = int(month) if month.isdigit() else _MONTHS.index(month[:3]) + 1
+        return date(century + int(year), number, int(day)).toordinal()
+    except ValueError:
+        return 0
