@@ -32,7 +32,7 @@ from .files.repository import Repository
 from .files.scenario import Scenario, load
 from .files.storage import read_text
 from .files.tasks import validate
-from .importing.backlog import import_backlog
+from .importing.backlog import backlog_columns, import_backlog
 from .operators import check_model, optimize, simulate, trace
 from .views.viewable import Analysis, Result
 
@@ -54,6 +54,7 @@ __all__ = [
     "Violation",
     "all",
     "any",
+    "backlog_columns",
     "blocks",
     "boolean",
     "check_model",

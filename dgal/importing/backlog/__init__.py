@@ -1,0 +1,156 @@
+"""Fill a model's importable table from a tracker's export or a hand-made sheet, and say what was taken."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...blocks import Block, Table, Text
+from ...engine.core.errors import InputError, Problem
+from ...engine.core.paths import found, replaced
+from ...engine.core.registry import registry
+from ...files.scenario import Scenario, Source, load
+from ...files.tasks import validate
+from ...views.formatting import counted
+from ...views.viewable import Analysis
+from .columns import Backlog, Chosen, Fields, open_backlog
+from .merging import Merge, root_of
+from .rows import Account, Rows
+from .sizes import Scale
+from .words import looks_like
+
+_MOST_SHOWN = 12
+_ADVICE = {
+    "links": "These columns look like links and are not used. Pass --column requires=HEADER if one lists what a row "
+    "needs, or --column blocks=HEADER if it lists what needs the row",
+    "estimates": "These columns look like estimates and are not used. To use one, pass --column size=HEADER",
+}
+
+
+def import_backlog(
+    file: Source,
+    into: Any,
+    *,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    columns: Chosen | None = None,
+    scale: Mapping[str, float] | None = None,
+    epics: bool = False,
+) -> Analysis:
+    """The scenario `into` with the rows of a CSV file or workbook added or updated, and an account of what was taken.
+
+    `columns` gives the file's header for a key, `scale` the points for a size word or a unit of time, and `epics`
+    adds stories up into their epics.
+    """
+    scenario, account = load(into), Account()
+    fields = _fields(scenario.model)
+    backlog = open_backlog(Path(file), fields, columns or {}, encoding)
+    existing = found(scenario.input, root_of(fields)) or {}
+    rows = Rows(backlog, fields, existing, Scale(scale or {}, account), decimal, account)
+    merge = Merge(scenario.input, fields, rows, epics, account)
+    if not merge.taken and not merge.rejected:
+        cause = f"; the first row: {account.rows[0]['reason']}" if account.rows else ""
+        raise InputError(f"{file} has no row that can be taken{cause}. {backlog.how_to_map('KEY')}")
+    result = replace(scenario, input=merge.data)
+    if fresh := _added_faults(scenario, result, fields):
+        raise InputError(Problem(path, f"{message} (in {file})") for path, message in fresh)
+    _note_columns(backlog, rows.used, fields, account)
+    return Analysis(
+        f"Import of {Path(file).name}",
+        _view,
+        status="feasible",
+        interrupted=False,
+        added=[key for key in merge.taken if key not in existing],
+        updated=[key for key in merge.taken if key in existing],
+        links=merge.links,
+        removed_links=merge.removed_links,
+        rows=account.rows,
+        ignored_columns=list(dict.fromkeys(h for k, h in enumerate(backlog.headers) if h and k not in rows.used)),
+        problems=list(map(str, _problems(result))),
+        took=account.took.sentences(),
+        assumed=account.assumed.sentences(),
+        to_do=account.to_do.sentences(),
+        scenario=result,
+    )
+
+
+def backlog_columns(
+    file: Source, into: Any = None, *, encoding: str | None = None, columns: Chosen | None = None
+) -> dict[str, str | None]:
+    """Each header of a backlog file, with the key that `import_backlog` would take it for, or None."""
+    fields = _fields("release_schedule" if into is None else load(into).model)
+    backlog = open_backlog(Path(file), fields, columns or {}, encoding)
+    keys = {k: key for key, at in backlog.at.items() for k in (at[:1] if key == "id" else at)}
+    return {header: keys.get(backlog.headers.index(header)) for header in backlog.headers if header}
+
+
+def _fields(model: str) -> Fields:
+    table = next((each for each in registry.get(model).tables if each.importable), None)
+    if table is None:
+        raise InputError(f"the model {model} has no table that can be imported. Use 'dgal convert' instead")
+    return Fields(table)
+
+
+def _problems(scenario: Scenario) -> list[Problem]:
+    try:
+        validate(scenario)
+    except InputError as error:
+        return error.problems
+    return []
+
+
+def _added_faults(before: Scenario, after: Scenario, fields: Fields) -> list[Problem]:
+    """Blank sizes are filled for this check, since they are no fault and would hide others."""
+    root = root_of(fields)
+
+    def faults(scenario: Scenario) -> list[Problem]:
+        entries = found(scenario.input, root) or {}
+        if fields.tracks_work:
+            entries = {
+                key: each | {"size": 1} if each.get("size", 0) is None else each for key, each in entries.items()
+            }
+        return _problems(replace(scenario, input=replaced(scenario.input, root, entries)))
+
+    old = faults(before)
+    return [problem for problem in faults(after) if problem not in old and problem.path[:1] == root[:1]]
+
+
+def _note_columns(backlog: Backlog, used: set[int], fields: Fields, account: Account) -> None:
+    for key in (key for key in fields.keys if key in backlog.at):
+        for k in (k for k in backlog.at[key][: 1 if key == "id" else None] if k in used):
+            account.took.add("Columns", f"{key} from {backlog.headers[k]!r}")
+    unused: dict[str, dict[str, None]] = {}
+    for k, header in enumerate(backlog.headers):
+        if k not in used and (kind := looks_like(header)) and backlog.cells(k):
+            unused.setdefault(kind, {})[repr(header)] = None
+    for kind, headers in unused.items():
+        account.to_do.add(f"{_ADVICE[kind]}: {', '.join(headers)}")
+    if fields.tracks_work and not {"size", "time"} & set(backlog.at):
+        account.to_do.add(f"No column gives sizes. {backlog.how_to_map('size')}")
+    for name in backlog.other_sheets:
+        account.assumed.add("One sheet holds the backlog, so these are not read", name)
+
+
+def _view(analysis: Analysis) -> list[Block]:
+    counts = f"{len(analysis['added'])} new, {len(analysis['updated'])} updated"
+    blocks: list[Block] = [Text(f"Took {counts}, with {counted(analysis['links'], 'link')}.", "good")]
+    blocks += [Text(f"{sentence}.") for sentence in analysis["took"]]
+    blocks += _first("Not taken", ["Row", "Id", "Why"], sorted(list(row.values()) for row in analysis["rows"]))
+    title = "Links removed, since the file has both ends but not the link"
+    blocks += _first(title, ["Link"], [[link] for link in analysis["removed_links"]])
+    if names := analysis["ignored_columns"]:
+        blocks.append(
+            Text(f"Columns not used: {', '.join(names[:_MOST_SHOWN])}{', ...' * (len(names) > _MOST_SHOWN)}.", "note")
+        )
+    blocks += [Text(f"Assumed: {sentence}.", "note") for sentence in analysis["assumed"]]
+    blocks += [Text(f"To do: {sentence}.", "bad") for sentence in analysis["to_do"]]
+    problems = analysis["problems"]
+    blocks += [Text(f"Still to mend: {problem}", "bad") for problem in problems[:3]]
+    return blocks + [Text(f"And {len(problems) - 3:,} more, which 'dgal validate' lists.", "bad")] * (len(problems) > 3)
+
+
+def _first(title: str, header: list[str], rows: list[list[Any]]) -> list[Block]:
+    more = f" (the first {_MOST_SHOWN} of {len(rows):,}; --json lists all)" if rows[_MOST_SHOWN:] else ""
+    return [Table(title + more, header, rows[:_MOST_SHOWN])] if rows else []

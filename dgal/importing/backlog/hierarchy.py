@@ -1,0 +1,102 @@
+"""Choose the level at which work is counted, so that a parent and its children never both are."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from ...engine.core.errors import InputError
+from . import words
+from .rows import Account, Issue
+from .sizes import tidy
+
+_DEEPEST = 50
+
+
+class Hierarchy:
+    """`carriers` gives, for each issue that is not counted itself, the issues that count its work."""
+
+    def __init__(self, issues: dict[str, Issue], epics: bool, existing: Collection[str], account: Account):
+        self._issues, self._account = issues, account
+        self.carriers: dict[str, list[str]] = {}
+        self._children: dict[str, list[Issue]] = {}
+        for issue in list(issues.values()):
+            if epics and issue.parent and issue.parent not in issues:
+                if issue.parent in existing:
+                    account.to_do.add("An epic's size is that of its stories in this file, so export all", issue.parent)
+                issues[issue.parent] = Issue(issue.parent, issue.row, type="epic")
+            if issue.parent in issues:
+                self._children.setdefault(issue.parent, []).append(issue)
+            elif issue.parent in existing and issue.parent:
+                advice = "Export them with their children, or their work may count twice"
+                account.to_do.add(f"Some parents are in the scenario but not in the file. {advice}", issue.parent)
+        for issue in issues.values():
+            self._refuse_loop(issue)
+        for root in [issue for issue in issues.values() if issue.parent not in issues]:
+            self._gather(root) if epics else self._count(root)
+        if epics and not self._children:
+            account.to_do.add("No row has a parent, so --epics changes nothing. Name one with --column parent=HEADER")
+        elif not epics and any(issue.parent and issue.id not in self.carriers for issue in issues.values()):
+            account.assumed.add("Stories are planned one by one. To plan whole epics instead, pass --epics")
+
+    def _refuse_loop(self, issue: Issue) -> None:
+        for _ in range(_DEEPEST):
+            if issue.parent not in self._issues:
+                return
+            issue = self._issues[issue.parent]
+        raise InputError(
+            f"row {issue.row + 1}: {issue.id} is among its own parents. Mend that, or pass --column parent="
+        )
+
+    def _below(self, issue: Issue) -> list[Issue]:
+        return [each for child in self._children.get(issue.id, ()) for each in (child, *self._below(child))]
+
+    def _counts_whole(self, parent: Issue) -> bool:
+        children = self._children[parent.id]
+        sized = [any("size" in each.values or each.unscaled for each in (c, *self._below(c))) for c in children]
+        subtasks = all(child.type in words.SUBTASKS for child in children) or (
+            parent.type in ("userstory", "productbacklogitem", "story")
+        )
+        if "size" not in parent.values and not parent.unscaled:
+            return subtasks and not any(sized)
+        return subtasks or not any(sized) or (not all(sized) and parent.type not in {*words.EPICS, "feature"})
+
+    def _count(self, issue: Issue) -> list[Issue]:
+        """The issues, this one or those below it, whose sizes count."""
+        if issue.id not in self._children:
+            return [issue]
+        if self._counts_whole(issue):
+            for each in self._below(issue):
+                self.carriers[each.id] = [issue.id]
+            self._account.assumed.add("These count whole, so their children are not counted again", issue.id)
+            return [issue]
+        counted = [each for child in self._children[issue.id] for each in self._count(child)]
+        self.carriers[issue.id] = [each.id for each in counted]
+        self._account.assumed.add("These parents are not counted, since their children are", issue.id)
+        return counted
+
+    def _gather(self, epic: Issue) -> None:
+        below = self._below(epic)
+        if epic.type not in words.EPICS and any(each.type in words.EPICS for each in below):  # an initiative
+            for child in self._children[epic.id]:
+                self._gather(child)
+            self.carriers[epic.id] = [each.id for each in below if each.id not in self.carriers]
+        elif below:
+            account, self._account = self._account, Account()  # its stories' own levels are no news
+            stories = self._count(epic)
+            self._account = account
+            self.carriers.pop(epic.id, None)
+            self.carriers |= {each.id: [epic.id] for each in below}
+            if stories[0] is not epic:
+                self._add_up(epic, stories)
+
+    def _add_up(self, epic: Issue, stories: list[Issue]) -> None:
+        left = [story for story in stories if story.state != "done"]
+        sizes = [story.values["size"] for story in left if isinstance(story.values.get("size"), int | float)]
+        epic.state = "done" if not left else "open" if any(story.state for story in stories) else ""
+        epic.unscaled = any(story.unscaled for story in left)
+        epic.values.pop("size", None)
+        if sizes and not epic.unscaled:
+            epic.values["size"] = tidy(sum(sizes))
+            for story in (story for story in left if "size" not in story.values):
+                self._account.to_do.add("These stories have no estimate, so their epics are too small", story.id)
+        self._account.took.add("Epics, each with the points of its unfinished stories", epic.id)

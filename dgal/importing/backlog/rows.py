@@ -1,0 +1,277 @@
+"""A backlog's rows as issues: each with its id, its values, its state and its parent."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...engine.core.errors import InputError
+from ...files.tabular.cells import TOTALS, Ambiguous, Broken, Unreadable, is_blank, read_cell, read_text
+from ...files.tabular.headers import unit_fault
+from ..notes import Notes
+from . import words
+from .columns import Backlog, Fields
+from .sizes import Scale, header_unit, written_time
+from .words import plain
+
+_NO_ESTIMATE = ("", "tbd", "tbc", "na", "none", "null", "nan", "unknown", "noestimate")
+
+
+@dataclass
+class Issue:
+    id: str
+    row: int = field(compare=False)
+    values: dict[str, Any] = field(default_factory=dict)
+    state: str = ""  # open, done or rejected; empty where the file does not say
+    type: str = ""
+    parent: str = ""
+    unscaled: bool = False  # it has an estimate, but not in points
+
+
+@dataclass
+class Account(Notes):
+    rows: list[dict[str, Any]] = field(default_factory=list)
+
+    def skip(self, row: int, key: str, reason: str) -> None:
+        self.rows.append({"row": row + 1, "id": key, "reason": reason})
+
+
+class Rows:
+    def __init__(
+        self, backlog: Backlog, fields: Fields, existing: Any, scale: Scale, decimal: str | None, account: Account
+    ):
+        self._backlog, self._fields, self._existing = backlog, fields, existing
+        self._scale, self._account, self._at = scale, account, backlog.at
+        self._check_columns()
+        numeric = [key for key, column in fields.columns.items() if column.kind == "number"]
+        cells = (cell for key in [*numeric, "time"] for k in self._at.get(key, ()) for cell in backlog.cells(k))
+        self._notation = backlog.sheet.notation(cells, decimal)
+        ids = [str(cell).strip() for k in self._at.get("id", ())[:1] for cell in backlog.cells(k)]
+        self._whole_ids = not any(re.fullmatch(r"\d+[.,]0*[1-9]\d*", text) for text in ids)
+        self._times = {k: self._time_unit(k) for k in self._time_columns()}
+        self.issues: dict[str, Issue] = {}
+        self.unreadable: set[str] = set()
+        self.used = {k for key, at in self._at.items() if key not in ("size", "time") for k in at}
+        self._other_names: dict[str, set[str]] = {}
+        self._above: dict[int, str] = {}
+        self._named: Counter[str] = Counter()
+        for number, row in backlog.body:
+            self._read(number, row)
+        self._resolve()
+
+    def _check_columns(self) -> None:
+        backlog, columns = self._backlog, self._fields.columns
+        described = self._fields.tracks_work and {"name", "url"} & set(self._at)
+        if "id" not in self._at and not described:
+            raise backlog.lacks(columns["id"].title, "id")
+        for key, column in columns.items():
+            if column.required and key not in self._at and not described and not {"time", "status"} & set(self._at):
+                raise backlog.lacks(column.title, key)
+            for k in self._at.get(key, ()):
+                header = words.unwrapped(backlog.headers[k])
+                if (fault := unit_fault(header, column)) and not (self._is_size(key) and header_unit(header)):
+                    raise InputError(f"{backlog.sheet.place(backlog.header_row, k)}: {fault}")
+
+    def _is_size(self, key: str) -> bool:
+        return key == "size" and self._fields.tracks_work
+
+    def _texts(self, row: list[Any], key: str) -> list[str]:
+        return [read_text(row[k]) for k in self._at.get(key, ()) if not is_blank(row[k])]
+
+    def _id(self, text: str) -> str:
+        """A program that takes ids for numbers writes 101 as 101.0."""
+        return re.sub(r"^(\d+)[.,]0+$", r"\1", text) if self._whole_ids and text not in self._existing else text
+
+    def _key(self, row: list[Any]) -> str:
+        if "id" in self._at:
+            cell = row[self._at["id"][0]]
+            return "" if is_blank(cell) else self._id(read_text(cell))
+        for url in self._texts(row, "url"):
+            if match := re.search(r"([^/]+)/(?:-/)?(?:issues|pull|work_items)/(\d+)/?$", url):
+                return f"{match[1]}#{match[2]}"
+        name = "".join(self._texts(row, "name")[:1])
+        self._account.assumed.add("Where there is no id, the name is the id. Name a column with --column id=HEADER")
+        self._named[name] += 1
+        if not name or self._named[name] == 1:
+            return name
+        self._account.assumed.add("Rows with the same name are different features, and are numbered", name)
+        return f"{name} ({self._named[name]})"
+
+    def _read(self, number: int, row: list[Any]) -> None:
+        key = ""
+        try:
+            key = self._key(row)
+            if not key or plain(key) in TOTALS:
+                raise Unreadable("it is a total" if key else "it has no id")
+            issue = Issue(key, number)
+            if self._fields.tracks_work:
+                self._track(issue, row)
+            for name in (name for name in self._fields.columns if name != "id" and not self._is_size(name)):
+                issue.values |= self._value(number, row, name)
+        except Ambiguous as error:
+            raise InputError(f"{self._backlog.sheet.place(number)}: {error}") from None
+        except Unreadable as error:
+            self.unreadable.add(key)
+            self._account.skip(number, key, f"left out: {error}")
+            return
+        if self._fields.tracks_work and issue.state != "rejected" and "done" in issue.values:
+            issue.state = "done" if issue.values.pop("done") else issue.state or "open"
+        if "name" in self._existing.get(key, ()) and self._named_loosely():
+            issue.values.pop("name", None)
+        first = self.issues.setdefault(key, issue)
+        if first != issue:
+            cause = f"{key} is also in row {first.row + 1}, with other values"
+            remedy = f"Keep one, or take the ids from another column. {self._backlog.how_to_map('id')}"
+            raise InputError(f"{self._backlog.sheet.place(number)}: {cause}. {remedy}")
+        if first is not issue:
+            self._account.assumed.add("A row that repeats an earlier one counts once", key)
+        others = [str(row[k]).strip() for name in ("id", "url", "name") for k in self._at.get(name, ()) if row[k]]
+        for other in [key, *others, *re.findall(r"#(\d+)$", key)]:
+            self._other_names.setdefault(self._id(other).casefold(), set()).add(key)
+
+    def _named_loosely(self) -> bool:
+        return any(plain(self._backlog.headers[k]) in words.LOOSE_NAMES for k in self._at.get("name", ()))
+
+    def _track(self, issue: Issue, row: list[Any]) -> None:
+        issue.state = self._state(row)
+        issue.type = plain("".join(self._texts(row, "type")[:1]))
+        issue.parent = self._id("".join(self._texts(row, "parent")[:1]))
+        if self._backlog.has_levels():
+            level = next((k for k in self._at["name"] if not is_blank(row[k])), 0)
+            self._above = {k: key for k, key in self._above.items() if k < level}
+            issue.parent = issue.parent or next(reversed(self._above.values()), "")
+            self._above[level] = issue.id
+        if steps := self._texts(row, "step"):
+            issue.values["step"] = steps[0]
+        if issue.state != "rejected":
+            self._size(issue, row)
+
+    def _state(self, row: list[Any]) -> str:
+        statuses, resolutions = self._texts(row, "status"), self._texts(row, "resolution")
+        said = {plain(text).lstrip("0123456789") for text in statuses + resolutions}
+        if said & words.REJECTED:
+            return "rejected"
+        if said & words.DONE:
+            for text in (text for text in statuses + resolutions if plain(text) not in words.DONE):
+                self._account.assumed.add("Rows with these states count as finished, as another column says", text)
+            return "done"
+        if {plain(text) for text in self._texts(row, "archived")} & {"true", "yes"}:
+            return "rejected"
+        for status in statuses[:1]:
+            self._account.assumed.add("These states mean that the work is still to do", status)
+        return "open" if statuses else ""
+
+    def _size(self, issue: Issue, row: list[Any]) -> None:
+        """Points come first. A size word or a time counts only in a row that has none."""
+        points: dict[int, Any] = {}
+        others: list[tuple[int, str, dict[str, float]]] = []
+        for k in (k for key in ("size", "time") for k in self._at.get(key, ()) if not is_blank(row[k])):
+            if isinstance(row[k], Broken):
+                raise InputError(f"{self._backlog.sheet.place(issue.row, k)}: {row[k].reason}")
+            text = read_text(row[k])
+            try:
+                cell = (
+                    re.sub(r"(?i)(?<=\d)\s*(sp|pts?|(story )?points?)$", "", text)
+                    if isinstance(row[k], str)
+                    else row[k]
+                )
+                amount = self._cell(cell, "size", issue.row, k)
+            except Unreadable:
+                if plain(text) not in _NO_ESTIMATE or self._scale.of_word(text) is not None:
+                    others.append((k, text, written_time(text, self._notation)))
+                continue
+            if k not in self._times:
+                points[k] = amount
+            elif isinstance(amount, int | float) and amount:  # trackers write 0 for no time estimate
+                others.append((k, text, {self._times[k]: amount}))
+        if points:
+            self.used.update(points)
+            issue.values["size"] = self._agreed(points, issue.row, "size")
+            return
+        for k, text, time in others:
+            self._note_unit(k, text, time)
+            if (size := self._scale.of_time(time) if time else self._scale.of_word(text)) is not None:
+                self.used.add(k)
+                issue.values["size"] = size
+                return
+        for k, text, time in others[:1] if issue.state != "done" else ():
+            issue.unscaled, header = True, self._backlog.headers[k]
+            self.used.add(k)
+            if time:
+                self._account.to_do.add(f"{header!r} holds times. Give the points for a day, as in --scale day=2")
+            else:
+                advice = "Give the points for each, as in --scale S=2,M=5,L=8"
+                self._account.to_do.add(f"{header!r} holds sizes that are not numbers. {advice}", text[:40])
+
+    def _time_columns(self) -> list[int]:
+        """Also those named as sizes, so that 57600 seconds never become 57600 points."""
+        sizes = {k: words.unwrapped(self._backlog.headers[k]) for k in self._at.get("size", ())}
+        timed = [k for k, header in sizes.items() if header_unit(header) or plain(header) in words.HEADERS["time"]]
+        return [*timed, *self._at.get("time", ())]
+
+    def _note_unit(self, position: int, text: str, time: dict[str, float]) -> None:
+        header = self._backlog.headers[position]
+        if time and not header_unit(header) and not written_time(text, self._notation):
+            remedy = "If not, add the unit to its header, as in '(days)'"
+            self._account.assumed.add(f"{header!r} is in {self._times[position]}s. {remedy}")
+
+    def _time_unit(self, position: int) -> str:
+        header = self._backlog.headers[position]
+        if unit := header_unit(header):
+            return unit
+        # Jira and GitLab export seconds; Azure DevOps and people write hours. Seconds come in whole minutes.
+        numbers = [re.match(r"\d{0,15}", str(cell).strip()) for cell in self._backlog.cells(position)]
+        whole = [int(match[0]) for match in numbers if match and match[0]]
+        return "second" if max(whole, default=0) >= 900 and all(n % 60 == 0 for n in whole) else "hour"
+
+    def _cell(self, cell: Any, key: str, number: int, position: int) -> Any:
+        try:
+            return read_cell(cell, self._fields.columns[key], self._notation)
+        except Ambiguous as error:
+            raise InputError(f"{self._backlog.sheet.place(number, position)}: {error}") from None
+
+    def _agreed(self, values: dict[int, Any], number: int, key: str) -> Any:
+        first = next(iter(values.values()))
+        if any(value != first for value in values.values()):
+            both = " and ".join(f"{self._backlog.headers[k]!r} gives {value}" for k, value in values.items())
+            remedy = f"Make them agree, or choose one with --column {key}=HEADER"
+            raise InputError(f"{self._backlog.sheet.place(number)}: {both}. {remedy}")
+        return first
+
+    def _value(self, number: int, row: list[Any], key: str) -> dict[str, Any]:
+        kind = self._fields.columns[key].kind
+        values = {k: self._cell(row[k], key, number, k) for k in self._at.get(key, ()) if not is_blank(row[k])}
+        if kind == "ids":
+            links = [self._id(str(link)) for links in values.values() for link in links or ()]
+            return {key: links} if key in self._at else {}
+        if not values:
+            return {}
+        if key == "time_saved":
+            values = {k: value / 100 if self._in_percent(k, row[k]) else value for k, value in values.items()}
+        return {key: self._agreed(values, number, key) if kind == "number" else next(iter(values.values()))}
+
+    def _in_percent(self, position: int, cell: Any) -> bool:
+        """Under a header with %, 30 is 30%. But a workbook stores a cell that shows 30% as 0.3."""
+        if "%" not in self._backlog.headers[position] or not re.fullmatch(r"-?[\d.,]+", str(cell).strip()):
+            return False
+        return isinstance(cell, str) or any(isinstance(c, int | float) and c > 1 for c in self._backlog.cells(position))
+
+    def _resolve(self) -> None:
+        """A link or a parent may give an issue's internal id, its address or its name."""
+
+        def meant(text: str) -> str:
+            keys = self._other_names.get(text.casefold()) or self._other_names.get(text.lstrip("#").casefold(), set())
+            return (
+                next(iter(keys)) if len(keys) == 1 and text not in self.issues and text not in self._existing else text
+            )
+
+        for issue in self.issues.values():
+            parent = meant(issue.parent)
+            rejected = parent in self.issues and self.issues[parent].state == "rejected"
+            issue.parent = "" if rejected or parent == issue.id else parent
+            for key in (key for pair in self._fields.reverse.items() for key in pair if key in issue.values):
+                issue.values[key] = [
+                    meant(link) for link in issue.values[key] if link.casefold() not in ("none", "n/a")
+                ]

@@ -1,0 +1,115 @@
+"""What trackers call their columns, states and issue types. Within a list, the earlier header wins."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from ...files.tabular.cells import header_key
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Without case, spacing, punctuation or accents."""
+    return "#" if text.strip() == "#" else header_key(unicodedata.normalize("NFKD", text).translate(_ACCENTS))
+
+
+_ACCENTS = dict.fromkeys(range(0x300, 0x370))
+
+
+def _words(text: str) -> list[str]:
+    return [plain(word) for word in text.split(",")]
+
+
+HEADERS = {
+    "id": _words("""Issue key, Work item key, Vorgangsschlüssel, Clé de ticket, Clave de incidencia,
+        Chave da item, Chave do item, Chiave ticket, Issuecode, Klucz zgłoszenia, Ключ проблемы, Ключ задачи,
+        課題キー, 问题关键字, 事务密钥, 이슈 키, Key, Schlüssel, Clé, Clave, Chave, Chiave, Ключ, Story id,
+        User story id, Feature id, Id, Identifier, Work item id, Issue id, Vorgangs-ID, ID de ticket,
+        ID de la incidencia, ID da item, IID, Item id, Task id, Ticket id, Card id, Req id, Requirement id, PBI id,
+        US id, Reference, Reference num, Ref, Issue number, Number, No, Nr, #"""),
+    "name": _words("""Name, Summary, Title, Zusammenfassung, Résumé, Resumen, Resumo, Riepilogo,
+        Samenvatting, Podsumowanie, Тема, 要約, 概要, 摘要, 요약, Titel, Titre, Título, Titolo, Nom, Nombre, Nome,
+        Название, Card name, Story title, Story name, Task name, Item name, Issue title, User story, Story,
+        Historia de usuario, Backlog item, Requirement, Item, Task"""),
+    "size": _words("""Story points, Story point, Story point estimate, Story points estimate, Points, Pts,
+        SP, Size, Estimate, Estimation, Estimated points, Effort points, Storypunkte, Story-Punkte,
+        Story-Point-Schätzung, Schätzung, Puntos de historia, Estimación de puntos de historia, Puntos, Estimación,
+        Points d'histoire, Points de story, Points d'effort, Pontos de história, Pontos da história, Pontos,
+        Estimativa, Punti storia, Stima, ストーリーポイント, 故事点, 스토리 포인트, T-shirt size, T-shirt,
+        Effort T-shirt size, Größe, Taille, Tamaño"""),
+    "time": _words("""Original estimate, Ursprüngliche Schätzung, Estimation originale,
+        Estimation d'origine, Estimación original, Estimativa original, Stima originale, Первоначальная оценка,
+        初期見積, Time estimate, Estimated time, Initial estimate"""),
+    "requires": _words("Predecessor, Predecessors, Dependency, Prerequisite, Abhängig von, Dépend de, Depende de"),
+    "blocks": _words("Blocking, Successor, Successors, Required by"),
+    "status": _words("""Status, State, Status category, Statuskategorie, État, Statut, Catégorie d'état,
+        Estado, Categoría de estado, Categoria do status, Stato, Статус, ステータス, 状态, 상태, List name, List,
+        Workflow status"""),
+    "resolution": _words("""Resolution, Lösung, Resolución, Resolução, Risoluzione, Oplossing, Rozwiązanie,
+        Решение, 解決状況, 解决结果, State reason, Reason"""),
+    "archived": _words("Archived"),
+    "type": _words("""Issue type, Work item type, Work type, Type, Vorgangstyp, Type de ticket,
+        Tipo de incidencia, Tipo de item, Tipo ticket, Tipo, Typ, Тип задачи, 課題タイプ, 问题类型"""),
+    "parent": _words("""Parent key, Clé parent, Chave pai, Clave principal, Übergeordneter Schlüssel, Parent,
+        Parent id, Parent issue, Parent work item, Übergeordnet, Principal, Pai, Родитель, 親, Epic link,
+        Epic-Verknüpfung, Lien d'épopée, Enlace de épica, Epic key, Epic id, Epic reference, Epic, Epic name"""),
+    "url": _words("URL, Card URL, Issue URL"),
+    "step": _words("Step, Process step"),
+    "time_saved": _words("Time saved, Time saving"),
+}
+# These may mean something else, so they count only where there is no better column.
+LOOSE_SIZES = _words("Effort, Estimated effort, Weight, Aufwand, Esfuerzo, Esforço, Complexity")
+ROW_NUMBERS = _words("Number, No, Nr, #")
+LOOSE_NAMES = _words("Description, Beschreibung, Descripción, Descrição")
+
+DONE = set(
+    _words("""Done, Closed, Resolved, Complete, Completed, Finished, Fixed, Shipped, Released,
+        Delivered, Deployed, Implemented, Merged, Live, Already exists, Fertig, Erledigt, Geschlossen, Gelöst,
+        Behoben, Abgeschlossen, Terminé, Terminé(e), Terminée, Fini, Fait, Fermé, Fermée, Résolu, Résolue, Hecho,
+        Listo, Finalizado, Finalizada, Terminado, Cerrado, Cerrada, Resuelto, Resuelta, Completado, Concluído,
+        Concluída, Itens concluídos, Feito, Fechado, Fechada, Resolvido, Fatto, Completato, Completata, Chiuso,
+        Chiusa, Risolto, Gereed, Gesloten, Opgelost, Gotowe, Zamknięte, Готово, Закрыт, Закрыта, Выполнено, Решено,
+        完了, クローズ, 解決済み, 完成, 已完成, 已关闭, 已解决, 완료""")
+)
+REJECTED = set(
+    _words("""Won't do, Won't fix, Will not do, Will not implement, Won't implement, Rejected,
+        Declined, Canceled, Cancelled, Duplicate, Duplicated, Invalid, Obsolete, Removed, Removed from the backlog,
+        Cut, Dropped, Abandoned, Discarded, Withdrawn, Not planned, Out of scope, Cannot reproduce, Not a bug,
+        Works as designed, As designed, Abgelehnt, Abgebrochen, Verworfen, Storniert, Duplikat, Wird nicht gemacht,
+        Wird nicht erledigt, Wird nicht behoben, Rejeté, Rejetée, Annulé, Annulée, Abandonné, Doublon,
+        Ne sera pas fait, Ne sera pas corrigé, Rechazado, Rechazada, Cancelado, Cancelada, Descartado, Duplicado,
+        Duplicada, No se hará, Rejeitado, Não será feito, Annullato, Rifiutato, Duplicato, Geannuleerd, Odrzucone,
+        Отменено, Отклонено, Дубликат, 却下, 重複, 対応しない, 已取消, 已拒绝""")
+)
+SUBTASKS = set(
+    _words("Sub-task, Unteraufgabe, Sous-tâche, Subtarea, Subtarefa, Sottotask, Subtaak, Подзадача, サブタスク, 子任务")
+)
+EPICS = set(_words("Epic, Épopée, Épica, Épico, Эпик, エピック, 长篇故事"))
+
+_CUSTOM = re.compile(
+    r"(?:custom|benutzerdef|champs? perso|campos? perso|aangepast|pole n|польз|カスタム|自定义)[^(]*\((.*)\)", re.I
+)
+_INWARD = re.compile(r"inward|eingehend|innen|entrant|intern[ao]|entrada|ingresso|inkomend|входящ|内向", re.I)
+_OUTWARD = re.compile(r"outward|ausgehend|außen|sortant|saliente|extern[ao]|saída|uscita|uitgaand|исходящ|外向", re.I)
+_BLOCKING = re.compile(r"\((block|bloq|blocc|blok|блок)[^()]*\)$", re.I)
+_LINKS = re.compile(r"link|depend|block|bloq|relat|predec|requires|verknüpf|abhäng|\blien|enlace|связ|リンク", re.I)
+_ESTIMATES = re.compile(r"estim|point|size|effort|weight|hours|\bdays|schätz|aufwand|punt[oi]|ponto|оценк|見積", re.I)
+
+
+def unwrapped(header: str) -> str:
+    """Without Jira's "Custom field (...)", or the number that a program adds to a repeated header."""
+    header = re.sub(r"(?<=\))[._]\d+$", "", header)
+    return custom[1] if (custom := _CUSTOM.fullmatch(header)) else header
+
+
+def blocking_link(header: str) -> str | None:
+    """The key of a Jira link column of the type Blocks. Other types have no fixed direction."""
+    if not _BLOCKING.search(header):
+        return None
+    return "requires" if _INWARD.search(header) else "blocks" if _OUTWARD.search(header) else None
+
+
+def looks_like(header: str) -> str | None:
+    return "links" if _LINKS.search(header) else "estimates" if _ESTIMATES.search(header) else None
