@@ -141,7 +141,7 @@ def test_calls_pools_and_loose_pieces(read):
 
 
 def test_a_branch_that_escapes_its_join_is_named(read):
-    assert "visits after: p2" in said(read(xml(flows("s>p1>A>p2>C p1>B>x>p2 x>e"))).notes.to_do)
+    assert "visits of: C" in said(read(xml(flows("s>p1>A>p2>C p1>B>x>p2 x>e"))).notes.to_do)
 
 
 def test_lanes_as_listed_or_as_drawn(read):
@@ -165,6 +165,22 @@ def test_bimp(read, kind, minutes):
     text, step = xml(flows("s>A"), info), {"minutes": {"Clerk": minutes}, "cost_per_case": 5}
     assert read(text).process == {"arrivals": {"A": 12}, "hourly_rates": {"Clerk": 30}, "steps": {"A": step}}
     assert read(text, hours_per_day=10).process["arrivals"] == {"A": 20}
+
+
+@pytest.mark.parametrize(("other", "rate"), [('costPerHour="9"', 0), ("", None)])
+def test_a_missing_bimp_rate_is_free_only_beside_given_ones(read, other, rate):
+    resources = f'<resources><resource id="Clerk"/><resource id="Chief" {other}/></resources>'
+    elements = '<elements><element elementId="A"><resourceId>Clerk</resourceId></element></elements>'
+    draft = read(xml(flows("s>A"), f"<processSimulationInfo>{resources}{elements}</processSimulationInfo>"))
+    assert draft.process["hourly_rates"] == {"Clerk": rate}
+    assert ("rate of: Clerk" in said(draft.notes.to_do)) == (rate == 0)
+
+
+@pytest.mark.parametrize(("default", "expected"), [('default="A-C"', 0.5), ("", 1)])
+def test_a_default_flow_beside_a_condition_is_a_choice(read, default, expected):
+    when = '<sequenceFlow sourceRef="A" targetRef="B"><conditionExpression>late</conditionExpression></sequenceFlow>'
+    draft = read(xml(flows("s>A>C B>e", f'<task id="A" {default}/>{when}')))
+    assert visits(draft) == {"A": 1, "B": 0.5, "C": expected}
 
 
 def test_bpsim(read):

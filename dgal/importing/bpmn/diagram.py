@@ -75,9 +75,12 @@ class Diagram:
         if self._size > _MOST_ELEMENTS or len(path) > MOST_NESTING:
             raise InputError(f"The diagram has over {_MOST_ELEMENTS:,} elements or nests too deep. Import a part of it")
         for key in [key for key, each in elements.items() if is_set(each, "triggeredByEvent")]:
-            what = "An event subprocess is left out; if it costs much, add its steps with their own arrivals"
-            self.notes.to_do.add(what, _label(elements.pop(key)))
-        nodes = {key: Node(_label(each)) for key, each in elements.items()}
+            what = "The tasks of an event subprocess are left out; if they cost much, add them with their own arrivals"
+            for each in filter(is_activity, list(elements.pop(key).iter())[1:]):
+                self.notes.to_do.add(what, _label(each))
+        nodes = {
+            key: Node(_label(each), named=is_activity(each) or bool(name_of(each))) for key, each in elements.items()
+        }
         flows: dict[str, list[tuple[Element, Node]]] = defaultdict(list)
         for flow in scope.iterfind("sequenceFlow"):
             source, target = reference(flow.get("sourceRef")), reference(flow.get("targetRef"))
@@ -98,9 +101,6 @@ class Diagram:
                 last.work = cost
             if each.tag in ("parallelGateway", "inclusiveGateway", "complexGateway"):
                 last.waits = "all" if each.tag == "parallelGateway" else "taken"
-            if each.tag.endswith("Gateway") and not name_of(each):
-                last.label = "Split or join" if last.waits else "Choice"
-                last.label += "".join(f" before {to.label}" for _, to in flows[key][:1] if to.label not in nodes)
             if _has(each, "terminate") and scope.find("parallelGateway") is not None:
                 self.notes.assumed.add("Parallel work is counted in full, although it is cut short by", last.label)
             caught = (node for event, node in around if each.tag == "endEvent" and _catches(event, each))
@@ -197,7 +197,7 @@ class Diagram:
             node.ways = {flows[0][1] if flows else end: 1.0}
             return
         # Each flow gets a node, so that two flows to one target stay two.
-        branches = [Node(name_of(flow) or f"To {target.label}", {target: 1.0}) for flow, target in flows]
+        branches = [Node(name_of(flow) or target.label, {target: 1.0}, named=False) for flow, target in flows]
         given = self.given.shares
         shares = [given.get(id_of(flow), given.get(reference(flow.get("targetRef")), nan)) for flow, _ in flows]
         inclusive = element.tag in ("inclusiveGateway", "complexGateway")
@@ -217,7 +217,7 @@ class Diagram:
             options = [(branch, share) for branch, share, may in zip(branches, shares, conditional, strict=True) if may]
             for branch, share in options:
                 (target,) = branch.ways
-                branch.label, branch.ways = f"Whether {branch.label.removeprefix('To ')}", {target: share}
+                branch.label, branch.ways, branch.named = f"Whether {branch.label}", {target: share}, True
             self._optional.append((node, [branch for branch, _ in options]))
             what = "Each branch of an inclusive split has a step 'Whether ...', with the share of cases that take it"
             self.notes.assumed.add(what, node.label)

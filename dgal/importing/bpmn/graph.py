@@ -20,6 +20,7 @@ class Node:
     work: dict[str, Any] | None = None  # a task's minutes and cost
     waits: str = ""  # for "all" that lead here, for those "taken", or for those "inside" a subprocess
     joins: int = 1
+    named: bool = True  # whether the label is fit for a step's id
 
 
 END = Node("end")
@@ -69,14 +70,9 @@ def set_joins(starts: list[Node], notes: Notes) -> None:
                 what = "A parallel gateway waits for branches that never run together"
                 notes.to_do.add(f"{what}, and now waits only for those that do; check the diagram at", node.label)
         node.joins = copies if node.waits == "inside" else min(copies, entries[node])
-    joins = [node for node in nodes if node.joins > 1]
-    for node in joins:
-        if not _always_arrive(node, nodes):
-            what = "Not every case sends all its branches to a join, which then counts a part of such a case"
-            notes.to_do.add(f"{what}; check the visits after", node.label)
 
 
-def _always_arrive(join: Node, nodes: list[Node]) -> bool:
+def always_arrive(join: Node, nodes: list[Node]) -> bool:
     """Whether, from the nearest node that all ways to the join pass, no choice leads past it or enters sideways."""
     graph: Any = networkx.DiGraph([(node, to) for node in nodes for to in node.ways if to is not END])
     graph.add_edges_from([(END, node) for node in nodes if node is nodes[0] or not graph.pred.get(node)])
@@ -139,6 +135,8 @@ def _folded(node: Node, before: dict[Node, list[Node]], arrivals: dict[Node, flo
         if sources[0].ways.keys() & node.ways.keys():
             return False
         sources[0].parallel = node.parallel
+        if not sources[0].named:
+            sources[0].label, sources[0].named = node.label, node.named
     else:
         # Choices in a row become one, unless that hides a share that is given or repeats a blank.
         blank = {isnan(share) for each in (node, *sources) for share in each.ways.values()}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
-from math import gamma, nan
+from math import gamma, isnan, nan
 from xml.etree.ElementTree import Element
 
 from ..notes import Notes
@@ -55,6 +55,11 @@ def _bimp(info: Element, notes: Notes) -> Parameters:
         found.rates[role] = number(resource.get("costPerHour"))
         if (amount := number(resource.get("totalAmount"))) > 0:
             _name_headcount(role, amount, notes)
+    unpriced = [role for role, rate in found.rates.items() if isnan(rate)]
+    # BIMP reads a missing rate as 0. Where none is above 0, costs were not modelled, and the rates stay blank.
+    for role in unpriced if any(rate > 0 for rate in found.rates.values()) else ():
+        found.rates[role] = 0
+        notes.to_do.add("A resource with no cost per hour is free, as in BIMP; if it is paid, enter the rate of", role)
     for element in info.iterfind("elements/element"):
         key = reference(element.get("elementId") or element.get("id"))
         found.minutes[key] = _bimp_minutes(element.find("durationDistribution"))

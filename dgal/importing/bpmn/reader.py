@@ -12,7 +12,7 @@ from ...engine.core.errors import InputError
 from ..notes import Notes, ProcessDraft
 from .diagram import Diagram, called_id, is_activity
 from .document import id_of, name_of, read_definitions, reference
-from .graph import END, Node, copies_at, fold, reached, set_joins
+from .graph import END, Node, always_arrive, copies_at, fold, reached, set_joins
 from .parameters import ANY_START, Parameters, read_parameters
 from .roles import pools_of
 
@@ -47,6 +47,9 @@ def read_bpmn(file: Path, *, hours_per_day: float | None = None) -> ProcessDraft
         )
     ids = _ids(nodes)
     steps = _steps(nodes, ids)
+    for join in (node for node in nodes if node.joins > 1 and not always_arrive(node, nodes)):
+        what = "Not every case sends all its branches to a join, which then counts a part of such a case"
+        notes.to_do.add(f"{what}; check the visits of", ids[join])
     rates = {role: _given(given.rates.get(role, nan)) for step in steps.values() for role in step.get("minutes", ())}
     notes.took.add(f"Tasks: {len(diagram.tasks) - len(left_out)}; steps: {len(steps)}; roles: {len(rates)}")
     if given.tool:
@@ -91,13 +94,20 @@ def _ids(nodes: list[Node]) -> dict[Node, str]:
     """Tasks have first claim on a name."""
     ids, taken, count = {END: END.label}, {END.label}, Counter[str]()
     for node in sorted(nodes, key=lambda node: node.work is None):
-        name = node.label
+        name = label = node.label if node.named else _described(node)
         while name in taken:
-            count[node.label] += 1
-            name = f"{node.label} ({count[node.label] + 1})"
+            count[label] += 1
+            name = f"{label} ({count[label] + 1})"
         ids[node] = name
         taken.add(name)
     return ids
+
+
+def _described(node: Node) -> str:
+    kind = "Join" if node.joins > 1 else "Split" if node.parallel else "Choice" if len(node.ways) > 1 else "Pass"
+    return next(
+        (f"{kind} before {to.label}" for to in (*node.ways, *reached([node])) if to.named and to is not END), kind
+    )
 
 
 def _steps(nodes: list[Node], ids: dict[Node, str]) -> dict[str, dict[str, Any]]:
