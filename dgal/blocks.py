@@ -36,6 +36,7 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[Any]]
     detail: bool = False
+    export: bool = False  # it is for other programs: what a .csv report holds, and never drawn
 
 
 @dataclass(frozen=True)

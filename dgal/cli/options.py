@@ -46,7 +46,7 @@ Solver = Annotated[
 ]
 Minimize = Annotated[str | None, typer.Option(metavar="PATH", help="Minimize this output, not the model's objective.")]
 Maximize = Annotated[str | None, typer.Option(metavar="PATH", help="Maximize this output, not the model's objective.")]
-Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write a .html or .xlsx report.")]
+Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write it: .html, .xlsx or .csv.")]
 Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The CSV file's decimal mark, . or ,")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The CSV file's code page, such as cp1250.")]
 

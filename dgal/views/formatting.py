@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..blocks import Table
+from ..blocks import Block, Table
 
 # Control characters could drive a terminal, and a lone surrogate cannot be encoded.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -48,3 +48,7 @@ def trimmed(table: Table) -> Table:
 
 def numeric_columns(table: Table) -> list[bool]:
     return [any(is_number(row[k]) for row in table.rows) for k in range(len(table.columns))]
+
+
+def drawn(blocks: Sequence[Block]) -> list[Block]:
+    return [block for block in blocks if not (isinstance(block, Table) and block.export)]

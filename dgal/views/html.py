@@ -8,7 +8,7 @@ from importlib.resources import files
 from importlib.util import find_spec
 
 from ..blocks import Block, Chart, Figures, Graph, Table, Text, Timeline
-from .formatting import cell, numeric_columns, printable, trimmed
+from .formatting import cell, drawn, numeric_columns, printable, trimmed
 
 _MOST_OPEN_ROWS = 30
 _MOST_ITEMS = 60
@@ -37,7 +37,7 @@ def page(title: str, blocks: Sequence[Block]) -> str:
 
 def fragment(title: str, blocks: Sequence[Block]) -> str:
     heading = f"<h1>{_text(title)}</h1>" if title else ""
-    return f'<div class="dgal">{heading}\n' + "\n".join(map(_block, blocks)) + "</div>"
+    return f'<div class="dgal">{heading}\n' + "\n".join(map(_block, drawn(blocks))) + "</div>"
 
 
 def _block(block: Block) -> str:

@@ -1,7 +1,9 @@
-"""Write blocks to one self-contained file: a page, or a workbook of the tables."""
+"""Write blocks to one self-contained file: a page, a workbook of the tables, or the main table as CSV."""
 
 from __future__ import annotations
 
+import csv
+import io
 import math
 import zipfile
 from collections.abc import Sequence
@@ -11,7 +13,7 @@ from typing import Any
 from ..blocks import Block, Figures, Table, Text
 from ..engine.core.errors import InputError
 from ..files.extras import require
-from ..files.storage import write_atomically
+from ..files.storage import read_bytes, write_atomically
 from ..files.tabular.cells import LONGEST_CELL
 from ..files.tabular.xlsx import Book
 from .formatting import cell, is_number
@@ -20,13 +22,13 @@ from .html import page
 
 def check_destination(file: Path) -> None:
     suffix = file.suffix.lower()
-    if suffix not in (".html", ".htm", ".xlsx"):
-        raise InputError(f"a report is written as .html or .xlsx, not as {file.name}")
+    if suffix not in (".html", ".htm", ".xlsx", ".csv"):
+        raise InputError(f"a report is written as .html, .xlsx or .csv, not as {file.name}")
     if not file.absolute().parent.is_dir():
         raise InputError(f"the report cannot be written: there is no folder {file.parent}. Create it first")
-    if suffix != ".xlsx":
+    if suffix.startswith(".htm"):
         require("report", "matplotlib")
-    elif zipfile.is_zipfile(file):
+    elif suffix == ".xlsx" and zipfile.is_zipfile(file):
         with zipfile.ZipFile(file) as book:
             if (
                 "xl/workbook.xml" in book.namelist()
@@ -37,7 +39,27 @@ def check_destination(file: Path) -> None:
 
 def write_report(file: Path, title: str, blocks: Sequence[Block]) -> None:
     check_destination(file)
-    write_atomically(file, workbook(title, blocks) if file.suffix.lower() == ".xlsx" else page(title, blocks).encode())
+    if file.suffix.lower() == ".csv":
+        content = _delimited(blocks)
+        if file.is_file() and not read_bytes(file).startswith(content.splitlines()[0]):
+            raise InputError(f"{file} holds other data, which the report would replace. Choose another name")
+    else:
+        content = workbook(title, blocks) if file.suffix.lower() == ".xlsx" else page(title, blocks).encode()
+    write_atomically(file, content)
+
+
+def _delimited(blocks: Sequence[Block]) -> bytes:
+    def stored(value: Any) -> Any:
+        text = value if is_number(value) else cell(value)
+        # A spreadsheet would run it as a formula.
+        return f"'{text}" if isinstance(text, str) and text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+    table = max((block for block in blocks if isinstance(block, Table)), key=lambda each: each.export, default=None)
+    if table is None:
+        raise InputError("this result has no table to write as .csv. Write it as .html")
+    written = io.StringIO()
+    csv.writer(written).writerows(map(stored, row) for row in [table.columns, *table.rows])
+    return written.getvalue().encode("utf-8-sig")
 
 
 def workbook(title: str, blocks: Sequence[Block]) -> bytes:

@@ -13,7 +13,7 @@ from rich.table import Table as RichTable
 from rich.text import Text as RichText
 
 from ..blocks import Block, Figures, Table, Text
-from .formatting import cell, is_number, numeric_columns, printable, trimmed
+from .formatting import cell, drawn, is_number, numeric_columns, printable, trimmed
 
 _STYLES = {"plain": "", "good": "bold green", "bad": "bold red", "note": "dim"}
 _MOST_ITEMS = 5
@@ -28,7 +28,7 @@ def show(title: str, blocks: Sequence[Block], *, detail: bool = False) -> None:
         console = Console(highlight=False, width=max(console.width, _WIDTH_IN_A_FILE))
     if title:
         console.print(RichText(printable(title), "bold"))
-    for block in blocks:
+    for block in drawn(blocks):
         if block.detail and not detail:
             continue
         if isinstance(block, Text):

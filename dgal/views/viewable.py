@@ -30,7 +30,7 @@ class Viewable(ABC):
         show(self.name, self.view(), detail=detail)
 
     def report(self, file: str | os.PathLike[str]) -> None:
-        """Write one self-contained .html page, or the tables as .xlsx."""
+        """Write one self-contained .html page, the tables as .xlsx, or the main one as .csv."""
         write_report(Path(file), self.name, self.view())
 
     def _repr_html_(self) -> str:

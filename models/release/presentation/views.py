@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import dgal
 from dgal.blocks import Block, Chart, Figures, Span, Table, Text, Timeline
 
+from ...shared.dependencies import dependency_graph
 from ...shared.plans import done_features
 from ...shared.schema import Json
 from .diagrams import dependency_diagram, process_diagram
@@ -110,7 +112,22 @@ def schedule_view(result: dgal.Result) -> list[Block]:
         *dependency_diagram(features, output["plan"], names),
         *_detail_tables(data, output, shown),
         _assumptions(data),
+        *([_for_tracker(features, output["plan"])] if result.feasible else ()),
     ]
+
+
+def _for_tracker(features: Json, plan: Json) -> Table:
+    """What is left out is listed with no release, so that importing it clears an earlier one."""
+    import networkx
+
+    waiting = dependency_graph(features).reverse()
+    place = {name: (plan[name] or math.inf, position) for position, name in enumerate(features)}
+    names = [n for n in networkx.lexicographical_topological_sort(waiting, place.get) if not features[n].get("done")]
+    rows = [
+        [name, features[name].get("name", name), *((f"Release {plan[name]:g}", rank) if plan[name] else (None, None))]
+        for rank, name in enumerate(sorted(names, key=lambda name: place[name][0]), start=1)
+    ]
+    return Table("For the tracker", ["Key", "Summary", "Release", "Rank"], rows, detail=True, export=True)
 
 
 def _not_planned(result: dgal.Result) -> Iterator[Block]:
