@@ -100,7 +100,7 @@ def validate(
     except dgal.InputError as error:
         if as_json:
             o.print_json({"valid": False, "problems": _listed(error.problems), "warnings": []})
-        raise
+        raise dgal.DgalError(error._listing(len(error.problems))) from None
     if as_json:
         o.print_json({"valid": True, "problems": [], "warnings": _listed(cautions)})
     else:

@@ -260,3 +260,14 @@ def test_a_header_in_another_unit_is_refused(edited, sheet, cell, header):
 
 def test_a_header_may_word_the_same_unit_otherwise(patent, edited):
     assert dgal.load(edited(lambda book: book["Rates"].__setitem__("B1", "rate ($/day)"))).input == patent.input
+
+
+def test_a_blank_survives_a_workbook_and_is_named_at_its_cell(tmp_path):
+    blanks = {"process.steps.Enter.minutes.clerk": None, "process.steps.Decide.next.end": None}
+    scenario = dgal.load(ROOT / "tests/cases/process-loans.json").with_values(blanks)
+    assert through_workbook(scenario, tmp_path).input == scenario.input
+    with pytest.raises(dgal.InputError) as caught:
+        dgal.validate(through_workbook(scenario, tmp_path))
+    minutes, share = sorted(str(problem) for problem in caught.value.problems)[::-1]
+    assert "is blank; fill it in (working minutes per visit) [" in minutes and "sheet Steps" in minutes
+    assert "sheet Next" in share

@@ -48,9 +48,12 @@ class InputError(DgalError):
         return format_path(self.problems[0].path)
 
     def __str__(self) -> str:
+        return self._listing(_MOST_PROBLEMS_SHOWN)
+
+    def _listing(self, most: int) -> str:
         if len(self.problems) == 1:
             return str(self.problems[0])
-        lines = [f"  {problem}" for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        lines = [f"  {problem}" for problem in self.problems[:most]]
         if len(self.problems) > len(lines):
             lines.append(f"  and {len(self.problems) - len(lines)} more")
         return "\n".join([f"{len(self.problems)} problems in the input:", *lines])

@@ -129,6 +129,9 @@ def _worded(error: Any, decided: bool) -> Iterator[tuple[Path, str]]:
         for key in (key for key in expected if key not in value):
             about = inner_schema(known.get(key)).get("description")
             yield (*path, key), "is missing; add it" + (f" ({about})" if about else "")
+    elif rule == "type" and value is None and not decided:
+        about = error.schema.get("description")
+        yield path, "is blank; fill it in" + (f" ({about})" if about else "")
     elif rule == "type":
         words = " or ".join(_TYPE_WORDS[kind] for kind in ([expected] if isinstance(expected, str) else expected))
         yield path, f"must be {words}, not {'this kind of decision' if decided else _shown(value)}"

@@ -149,6 +149,11 @@ def _refuse_non_values(cell: Any) -> None:
         raise Unreadable(f"the cell holds the error {cell.strip()}. Mend its formula")
 
 
+def _null_word(column: Column | None) -> str:
+    """Where a column gives null no meaning, it is a number still to be filled in."""
+    return "null" if column is None else column.null or ("?" if column.kind == "number" else "")
+
+
 def read_cell(cell: Any, column: Column | None, notation: Notation) -> Any:
     """The value of a cell that is not blank. With no column it may be anything. JSON is always understood."""
     kind = column.kind if column else None
@@ -159,7 +164,7 @@ def read_cell(cell: Any, column: Column | None, notation: Notation) -> Any:
     if column and kind in ("text", "date"):
         return next((word for word in column.words if header_key(word) == header_key(cell)), read_text(cell))
     if text is not None:
-        if text.casefold() == (column.null if column else "null"):
+        if text.casefold() == _null_word(column):
             return None
         if text.startswith(("{", "[")) or (kind is None and text.startswith('"')):
             return _json_in(text)
@@ -183,7 +188,7 @@ def write_cell(value: Any, column: Column | None) -> Any:
     """The plainest cell that reads back as exactly `value`; None where there is none."""
     plain: Any = value
     if value is None:
-        plain = column.null if column else "null"
+        plain = _null_word(column)
     elif isinstance(value, bool):
         plain = ("yes" if value else "no") if column else json.dumps(value)
     elif isinstance(value, list) and column and column.kind == "ids":

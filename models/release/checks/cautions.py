@@ -28,6 +28,9 @@ def of_network(network: Json, at: Path = ()) -> Iterator[Caution]:
 
 @Caution.only
 def of_schedule(data: Json) -> Iterator[Caution]:
+    if data.get("placeholders"):
+        made_up = "the releases, cost per point, horizon and discount rate were made up at import"
+        yield Caution(("placeholders",), f"{made_up}. Enter your own, then clear this")
     yield from _done(data)
     if "network" in data:
         yield from of_network(data["network"], ("network",))

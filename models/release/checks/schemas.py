@@ -91,16 +91,20 @@ _NETWORK = {
 _PERCENT = {"x-hint": "30% is written 0.3"}
 _STEP = {
     "name": text("shown in reports"),
-    "minutes": mapping(amount(), "role -> working minutes per visit"),
+    "minutes": mapping(amount("working minutes per visit"), "role -> working minutes per visit"),
     "cost_per_case": number("money per visit; negative is revenue"),
-    "next": mapping(amount(maximum=1.01, **_PERCENT), "step or end -> the share of visits that go there"),
+    "next": mapping(
+        amount("the share of visits that go there", maximum=1.01, **_PERCENT),
+        "step or end -> the share of visits that go there",
+    ),
     "parallel": ids("in place of next: steps that all follow"),
     "joins": whole("the number of parallel branches that it waits for; default 1"),
 }
 _PROCESS = {
     "steps": mapping(record(_STEP), "id -> step", minProperties=1),
-    "arrivals": _by_period(amount(), "step -> new cases per working day") | {"minProperties": 1},
-    "hourly_rates": _by_period(amount(), "role -> money per hour"),
+    "arrivals": _by_period(amount("new cases per working day"), "step -> new cases per working day")
+    | {"minProperties": 1},
+    "hourly_rates": _by_period(amount("money per hour"), "role -> money per hour"),
     "staff": _NETWORK["staff"],
     "hours_per_day": _TIME_UNIT["hours_per_day"],
     "pay_days": _PAY_DAYS,
@@ -177,6 +181,7 @@ RELEASE_SCHEDULE = record(
         "process": record(_PROCESS, "steps arrivals", "the business process, as a flowchart"),
         "network": record(_NETWORK, "root services", "in place of process: a tree of services"),
         **_OPERATION,
+        "placeholders": flag("the releases and development costs are made up, which every result then warns of"),
         "currency": text("for display: a code such as EUR"),
         "start_date": text("for display: the date of day 1, as 2027-01-31"),
     },

@@ -12,6 +12,7 @@ _FEATURE_IDS = ("Issue key", "Key", "Feature id", "Id")
 _SIZES = ("Story Points", "Custom field (Story Points)", "Story point estimate", "Custom field (Story point estimate)")
 
 _SETTINGS = [
+    Column("Placeholders", "placeholders", "flag", "yes while the releases and costs are still those of an import"),
     Column("Horizon", "horizon_days", hint="the time that the plan is judged over", unit="working days"),
     Column("Discount rate", "discount_rate", hint="5% or 0.05", unit="per year"),
     Column("Days per year", "days_per_year", hint="working days; default 260"),
