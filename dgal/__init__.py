@@ -33,6 +33,8 @@ from .files.scenario import Scenario, load
 from .files.storage import read_text
 from .files.tasks import validate
 from .importing.backlog import backlog_columns, import_backlog
+from .importing.kinds import import_file
+from .importing.process import import_diagram, import_log
 from .operators import check_model, optimize, simulate, trace
 from .views.viewable import Analysis, Result
 
@@ -64,6 +66,9 @@ __all__ = [
     "if_then_else",
     "implies",
     "import_backlog",
+    "import_diagram",
+    "import_file",
+    "import_log",
     "integer",
     "learn",
     "linear_constraints",

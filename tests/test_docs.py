@@ -10,7 +10,7 @@ import pytest
 from conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNABLE = re.compile(r"^```(python|console|json|csv) ?(\S*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+RUNNABLE = re.compile(r"^```(python|console|json|csv|xml) ?(\S*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
 
 def shows(shown, printed):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -12,8 +13,10 @@ import typer
 import dgal
 
 from ..files.extras import require
+from ..files.scenario import SUFFIXES
 from ..files.storage import keep_backup
 from . import options as o
+from .progress import status_line
 
 Destination = Annotated[Path, typer.Argument(metavar="FILE", help="A .json or .xlsx file.")]
 
@@ -50,20 +53,54 @@ def convert(
 
 
 def import_(
-    backlog: Annotated[Path, typer.Argument(metavar="BACKLOG.csv", help="A plain CSV file or a Jira export.")],
-    into: Annotated[str, typer.Option(metavar="SCENARIO", help="The scenario that gets the features.")],
+    backlog: Annotated[Path, typer.Argument(metavar="FILE", help="A BPMN diagram, an event log or a backlog.")],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="FILE", help="Where to write it: .json or .xlsx.")],
+    into: Annotated[str | None, typer.Option(metavar="SCENARIO", help="Add it to this one; else to a new one.")] = None,
+    kind: Annotated[str | None, typer.Option(help="diagram, log or backlog, where it is not told rightly.")] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=HEADER", help="As in size=Effort. May be repeated."),
+    ] = None,
+    scale: Annotated[
+        list[str] | None, typer.Option(metavar="WORD=POINTS,...", help="A backlog's sizes, as in S=2,M=5 or day=2.")
+    ] = None,
+    epics: Annotated[bool, typer.Option("--epics", help="Plan a backlog's epics, not its stories.")] = False,
+    dates: Annotated[str | None, typer.Option(metavar="ORDER", help="A log's dates: day-first or month-first.")] = None,
+    hours_per_day: Annotated[float | None, typer.Option(help="The working day, for a diagram's arrivals.")] = None,
     decimal: o.Decimal = None,
     encoding: o.Encoding = None,
     models: o.Models = None,
     repository: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
-    """Add features from a CSV file or a Jira export to a scenario."""
+    """Take a process from a BPMN diagram or an event log, or features from a tracker's export."""
     o.load_models(models)
-    taken = dgal.import_backlog(backlog, o.open_scenario(into, None, repository), decimal=decimal, encoding=encoding)
+    if out.suffix.lower() not in SUFFIXES or out.resolve() == backlog.resolve():
+        raise dgal.InputError(f"--out: the scenario cannot be written to {out}. Name another .json or .xlsx file")
+    pairs = (_pair(text, "--scale", "M=5") for texts in scale or () for text in re.split(r",(?!\d+(?:,|$))", texts))
+    with status_line("Reading") as update:
+        taken = dgal.import_file(
+            backlog,
+            into and o.open_scenario(into, None, repository),
+            kind=kind,
+            columns=dict(_pair(text, "--column", "size=Effort") for text in column or ()) or None,
+            scale={word: o.parse_value(points.replace(",", "."), "--scale") for word, points in pairs} or None,
+            epics=epics,
+            dates=dates,
+            hours_per_day=hours_per_day,
+            decimal=decimal,
+            encoding=encoding,
+            progress=lambda done, total: update(f"Reading, {done / max(total, 1):.0%}"),
+        )
     write(taken["scenario"], out)
     o.deliver(taken, as_json, True, None)
+
+
+def _pair(text: str, option: str, example: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise dgal.InputError(f"{option} {text!r}: write it as in {option} {example}")
+    return key.strip(), value.strip()
 
 
 def serve(

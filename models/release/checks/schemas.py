@@ -94,8 +94,8 @@ _STEP = {
     "minutes": mapping(amount("working minutes per visit"), "role -> working minutes per visit"),
     "cost_per_case": number("money per visit; negative is revenue"),
     "next": mapping(
-        amount("the share of visits that go there", maximum=1.01, **_PERCENT),
-        "step or end -> the share of visits that go there",
+        amount("a share of the visits", maximum=1.01, **_PERCENT),
+        "step or end -> the share that go there",
     ),
     "parallel": ids("in place of next: steps that all follow"),
     "joins": whole("the number of parallel branches that it waits for; default 1"),

@@ -1,0 +1,40 @@
+"""The scenario that an import goes into, and what is left to fill in there."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..engine.core.errors import InputError, Problem
+from ..files.scenario import Scenario, load
+from ..files.tasks import validate
+from .notes import Notes
+
+MODEL = "release_schedule"
+_PLACEHOLDERS = (
+    "Placeholders, to be replaced by your own: 4 releases of 60 working days, 5 people at 0.2 points a day each, "
+    "3,000 a point delivered, a horizon of 780 working days and a discount rate of 8%"
+)
+
+
+def destination(into: Any, name: str, notes: Notes) -> Scenario:
+    """With no `into`, a scenario that has only a calendar and costs, marked as made up."""
+    if into is not None:
+        return load(into)
+    notes.assumed.add(_PLACEHOLDERS)
+    given = {
+        "placeholders": True,
+        "horizon_days": 780,
+        "discount_rate": 0.08,
+        "features": {},
+        "releases": [{"days": 60, "team_size": 5, "productivity": 0.2} for _ in range(4)],
+        "development": {"cost_per_point": 3000, "charge": "delivered"},
+    }
+    return Scenario(MODEL, given, name)
+
+
+def problems_in(scenario: Scenario) -> list[Problem]:
+    try:
+        validate(scenario)
+    except InputError as error:
+        return error.problems
+    return []

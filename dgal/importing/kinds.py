@@ -1,0 +1,45 @@
+"""Tell what a file holds from its content, and import it as that."""
+
+from __future__ import annotations
+
+import inspect
+from pathlib import Path
+from typing import Any
+
+from ..engine.core.errors import InputError, suggest
+from ..files.scenario import Source
+from ..files.storage import marked_encoding
+from ..views.viewable import Analysis
+from .backlog import import_backlog
+from .log import looks_like_log
+from .process import import_diagram, import_log
+
+_IMPORTS: dict[str, Any] = {"diagram": import_diagram, "log": import_log, "backlog": import_backlog}
+_HARMLESS = ("progress", "decimal", "encoding")
+
+
+def import_file(file: Source, into: Any = None, *, kind: str | None = None, **options: Any) -> Analysis:
+    """Import a BPMN diagram, an event log or a backlog. `options` are those of the call for that kind."""
+    options = {key: value for key, value in options.items() if value is not None and value is not False}
+    kind = kind or kind_of(Path(file), options.get("encoding"), options.get("columns", {}))
+    if kind not in _IMPORTS:
+        raise InputError(f"{kind!r} is no kind of file{suggest(kind, _IMPORTS)}")
+    taken = inspect.signature(_IMPORTS[kind]).parameters
+    if unused := [key for key in options if key not in taken and key not in _HARMLESS]:
+        raise InputError(f"{file} is read as a {kind}, to which {unused[0]!r} does not apply. Drop it, or give --kind")
+    imported: Analysis = _IMPORTS[kind](file, into, **{key: value for key, value in options.items() if key in taken})
+    imported["kind"] = kind
+    return imported
+
+
+def kind_of(file: Path, encoding: str | None = None, columns: Any = ()) -> str:
+    try:
+        with file.open("rb") as stream:
+            start = stream.read(4096)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{file} cannot be read: {getattr(error, 'strerror', error)}. Check the path") from None
+    if start.decode(marked_encoding(start), "ignore").lstrip("\ufeff \t\r\n").startswith("<"):
+        return "diagram"
+    if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return "backlog"
+    return "log" if "case" in columns or "activity" in columns or looks_like_log(file, encoding) else "backlog"

@@ -1,0 +1,86 @@
+"""Put a process that was read from a diagram or a log into a scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..blocks import Block, Table, Text
+from ..engine.core.errors import InputError
+from ..engine.core.paths import found, leaves, replaced
+from ..files.scenario import Source
+from ..views.formatting import counted
+from ..views.viewable import Analysis
+from .bpmn import read_bpmn
+from .destination import MODEL, destination, problems_in
+from .log import read_log
+from .notes import Notes, ProcessDraft
+
+_MOST_LISTED = 15
+_NOT_IN_FILES = ("staff", "pay_days", "hours_per_day")
+
+
+def import_diagram(file: Source, into: Any = None, *, hours_per_day: float | None = None) -> Analysis:
+    """The scenario `into`, or a new one, with the process of a BPMN 2.0 file, and an account of what was taken."""
+    return _merged(read_bpmn(Path(file), hours_per_day=hours_per_day), Path(file), into)
+
+
+def import_log(
+    file: Source,
+    into: Any = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    dates: str | None = None,
+    encoding: str | None = None,
+    progress: Callable[[int, int], Any] | None = None,
+) -> Analysis:
+    """The same for the process that an event log shows. `columns` maps a key to the file's own header."""
+    draft = read_log(Path(file), columns=columns, dates=dates, encoding=encoding, progress=progress)
+    return _merged(draft, Path(file), into)
+
+
+def _merged(draft: ProcessDraft, file: Path, into: Any) -> Analysis:
+    notes = draft.notes
+    scenario = destination(into, draft.name or file.stem, notes)
+    if scenario.model != MODEL:
+        raise InputError(f"a process goes into a {MODEL} scenario, not one for {scenario.model}. Leave out --into")
+    before = scenario.input
+    data = {key: value for key, value in before.items() if key not in ("network", "active", "throughput")}
+    if before.keys() & {"process", "network"}:
+        notes.took.add("The process takes the place of the one that the scenario had; its features stay")
+    data["process"] = _with_typed_numbers(draft.process, before.get("process", {}), notes)
+    if draft.currency and data.setdefault("currency", draft.currency) != draft.currency:
+        notes.to_do.add(f"The file is in {draft.currency} and the scenario in {data['currency']}. Convert one")
+    scenario = replace(scenario, input=data, _locate=None)
+    return Analysis(
+        f"Import of {file.name}",
+        _view,
+        status="feasible",
+        interrupted=False,
+        steps=list(data["process"]["steps"]),
+        **{key: remarks.sentences() for key, remarks in vars(notes).items()},
+        problems=list(map(str, problems_in(scenario))),
+        scenario=scenario,
+    )
+
+
+def _with_typed_numbers(process: Any, earlier: Any, notes: Notes) -> Any:
+    """What the user filled in after an earlier import survives this one."""
+    process = {key: earlier[key] for key in _NOT_IN_FILES if key in earlier} | process
+    for path in [path for path, value in leaves(process) if value is None]:
+        if (typed := found(earlier, path)) is not None:
+            process = replaced(process, path, typed)
+            notes.took.add("Numbers that the file lacks were kept from the scenario, for", str(path[1]))
+    return process
+
+
+def _view(analysis: Analysis) -> list[Block]:
+    problems = analysis["problems"]
+    state = f"{counted(len(problems), 'thing')} to fill in or mend" if problems else "nothing is blank"
+    blocks: list[Block] = [Text(f"Imported {counted(len(analysis['steps']), 'step')}; {state}.")]
+    more = [f"and {len(problems) - _MOST_LISTED:,} more; see 'dgal validate'"] if problems[_MOST_LISTED:] else []
+    parts = {"Taken": analysis["took"], "Assumed": analysis["assumed"], "To check": analysis["to_do"]}
+    parts["To fill in (a ? in a workbook, null in JSON)"] = problems[:_MOST_LISTED] + more
+    return blocks + [Table("", [title], [[line] for line in lines]) for title, lines in parts.items() if lines]
