@@ -12,9 +12,9 @@ from ...engine.core.errors import InputError, Problem
 from ...engine.core.paths import found, replaced
 from ...engine.core.registry import registry
 from ...files.scenario import Scenario, Source, load
-from ...files.tasks import validate
 from ...views.formatting import counted
 from ...views.viewable import Analysis
+from ..destination import MODEL, destination, problems_in
 from .columns import Backlog, Chosen, Fields, open_backlog
 from .merging import Merge, root_of
 from .rows import Account, Rows
@@ -31,7 +31,7 @@ _ADVICE = {
 
 def import_backlog(
     file: Source,
-    into: Any,
+    into: Any = None,
     *,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -44,7 +44,8 @@ def import_backlog(
     `columns` gives the file's header for a key, `scale` the points for a size word or a unit of time, and `epics`
     adds stories up into their epics.
     """
-    scenario, account = load(into), Account()
+    account = Account()
+    scenario = destination(into, Path(file).stem, account)
     fields = _fields(scenario.model)
     backlog = open_backlog(Path(file), fields, columns or {}, encoding)
     existing = found(scenario.input, root_of(fields)) or {}
@@ -68,7 +69,7 @@ def import_backlog(
         removed_links=merge.removed_links,
         rows=account.rows,
         ignored_columns=list(dict.fromkeys(h for k, h in enumerate(backlog.headers) if h and k not in rows.used)),
-        problems=list(map(str, _problems(result))),
+        problems=list(map(str, problems_in(result))),
         took=account.took.sentences(),
         assumed=account.assumed.sentences(),
         to_do=account.to_do.sentences(),
@@ -80,7 +81,7 @@ def backlog_columns(
     file: Source, into: Any = None, *, encoding: str | None = None, columns: Chosen | None = None
 ) -> dict[str, str | None]:
     """Each header of a backlog file, with the key that `import_backlog` would take it for, or None."""
-    fields = _fields("release_schedule" if into is None else load(into).model)
+    fields = _fields(MODEL if into is None else load(into).model)
     backlog = open_backlog(Path(file), fields, columns or {}, encoding)
     keys = {k: key for key, at in backlog.at.items() for k in (at[:1] if key == "id" else at)}
     return {header: keys.get(backlog.headers.index(header)) for header in backlog.headers if header}
@@ -93,14 +94,6 @@ def _fields(model: str) -> Fields:
     return Fields(table)
 
 
-def _problems(scenario: Scenario) -> list[Problem]:
-    try:
-        validate(scenario)
-    except InputError as error:
-        return error.problems
-    return []
-
-
 def _added_faults(before: Scenario, after: Scenario, fields: Fields) -> list[Problem]:
     """Blank sizes are filled for this check, since they are no fault and would hide others."""
     root = root_of(fields)
@@ -111,7 +104,7 @@ def _added_faults(before: Scenario, after: Scenario, fields: Fields) -> list[Pro
             entries = {
                 key: each | {"size": 1} if each.get("size", 0) is None else each for key, each in entries.items()
             }
-        return _problems(replace(scenario, input=replaced(scenario.input, root, entries)))
+        return problems_in(replace(scenario, input=replaced(scenario.input, root, entries)))
 
     old = faults(before)
     return [problem for problem in faults(after) if problem not in old and problem.path[:1] == root[:1]]

@@ -12,7 +12,6 @@ _FEATURE_IDS = ("Issue key", "Key", "Feature id", "Id")
 _SIZES = ("Story Points", "Custom field (Story Points)", "Story point estimate", "Custom field (Story point estimate)")
 
 _SETTINGS = [
-    Column("Placeholders", "placeholders", "flag", "yes while the releases and costs are still those of an import"),
     Column("Horizon", "horizon_days", hint="the time that the plan is judged over", unit="working days"),
     Column("Discount rate", "discount_rate", hint="5% or 0.05", unit="per year"),
     Column("Days per year", "days_per_year", hint="working days; default 260"),
@@ -30,6 +29,7 @@ _SETTINGS = [
     Column("Existing size", "development.existing_size", hint="software already in operation", unit="points"),
     Column("Budget", "development.budget", hint="most that development may cost in all", unit="money"),
     Column("Development pay days", "development.pay_days", hint="a list such as [60, 120]; default: each period's end"),
+    Column("Placeholders", "placeholders", "flag", "yes while the releases and costs are still those of an import"),
 ]
 _PROCESS_SETTINGS = [
     Column("Process pay days", "process.pay_days", hint="a list such as [20, 40, 60]; default: each period's end"),
