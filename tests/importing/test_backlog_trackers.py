@@ -58,6 +58,11 @@ def test_closed_as_a_duplicate_is_not_done(take):
         ("Id,Estimate (days)\na,3", {"hour": 1}, {"a": 24}),
         ("Id,Estimate\na,1w 2d 4h", {"day": 2}, {"a": 15}),
         ("Id,Estimate (days)\na,3", {}, {"a": None}),
+        ('Id,Original estimate\na,"57,600.0"', {"day": 2}, {"a": 4}),
+        ("Title,Points\nDig,3\nTotal points,3", {}, {"Dig": 3}),
+        ("Id,Points\n1,3\n1.1,2\n1.2,1", {}, {"1.1": 2, "1.2": 1}),
+        ("Id,Epic,Points\n1,1,3\n2,1,2\n3,2,1", {}, {"1": 3, "2": 2, "3": 1}),
+        ("Id,Points,Archived\na,3,\nb,2,2027-01-31T10:00", {}, {"a": 3}),
         ("Id,Title\na,Dig", {}, {"a": None}),
     ],
 )
@@ -160,3 +165,8 @@ def test_a_model_of_ones_own_has_only_its_own_columns(take):
     dgal.model("parts_list", tables=[table], replace=True)(lambda data: {"count": len(data["parts"])})
     taken = take("Part,Mass,Status\nbolt,2,Rejected\nnut,,", {"format": 1, "model": "parts_list", "input": {}})
     assert (taken.scenario.input, taken.ignored_columns) == ({"parts": {"bolt": {"kg": 2}}}, ["Status"])
+
+
+def test_epics_that_have_no_row(take):
+    taken = take("Issue ID,Weight,Epic ID,Epic Title\n1,3,1,Soil\n2,2,1,Soil", epics=True)
+    assert (new(taken), new(taken, "name")) == ({"Epic 1": 5}, {"Epic 1": "Soil"})

@@ -23,7 +23,8 @@ class Hierarchy:
             if epics and issue.parent and issue.parent not in issues:
                 if issue.parent in existing:
                     account.to_do.add("An epic's size is that of its stories in this file, so export all", issue.parent)
-                issues[issue.parent] = Issue(issue.parent, issue.row, type="epic")
+                values = {"name": issue.parent_name} if issue.parent_name else {}
+                issues[issue.parent] = Issue(issue.parent, issue.row, values, type="epic")
             if issue.parent in issues:
                 self._children.setdefault(issue.parent, []).append(issue)
             elif issue.parent in existing and issue.parent:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +18,7 @@ from .columns import Backlog, Fields
 from .sizes import Scale, header_unit, written_time
 from .words import plain
 
+_TOTAL = re.compile(r"(total|sum)( of)? ((story )?points|estimates?|effort|size|hours|days):?", re.I)
 _NO_ESTIMATE = ("", "tbd", "tbc", "na", "none", "null", "nan", "unknown", "noestimate")
 
 
@@ -27,6 +30,7 @@ class Issue:
     state: str = ""  # open, done or rejected; empty where the file does not say
     type: str = ""
     parent: str = ""
+    parent_name: str = ""
     unscaled: bool = False  # it has an estimate, but not in points
 
 
@@ -103,7 +107,7 @@ class Rows:
         key = ""
         try:
             key = self._key(row)
-            if not key or plain(key) in TOTALS:
+            if not key or plain(key) in TOTALS or _TOTAL.fullmatch(key):
                 raise Unreadable("it is a total" if key else "it has no id")
             issue = Issue(key, number)
             if self._fields.tracks_work:
@@ -138,6 +142,7 @@ class Rows:
         issue.state = self._state(row)
         issue.type = plain("".join(self._texts(row, "type")[:1]))
         issue.parent = self._id("".join(self._texts(row, "parent")[:1]))
+        issue.parent_name = "".join(self._texts(row, "parent_name")[:1])
         if self._backlog.has_levels():
             level = next((k for k in self._at["name"] if not is_blank(row[k])), 0)
             self._above = {k: key for k, key in self._above.items() if k < level}
@@ -157,7 +162,7 @@ class Rows:
             for text in (text for text in statuses + resolutions if plain(text) not in words.DONE):
                 self._account.assumed.add("Rows with these states count as finished, as another column says", text)
             return "done"
-        if {plain(text) for text in self._texts(row, "archived")} & {"true", "yes"}:
+        if {plain(str(row[k] or "")) for k in self._at.get("archived", ())} - {"", "false", "no", "0"}:  # or a date
             return "rejected"
         for status in statuses[:1]:
             self._account.assumed.add("These states mean that the work is still to do", status)
@@ -222,9 +227,11 @@ class Rows:
         if unit := header_unit(header):
             return unit
         # Jira and GitLab export seconds; Azure DevOps and people write hours. Seconds come in whole minutes.
-        numbers = [re.match(r"\d{0,15}", str(cell).strip()) for cell in self._backlog.cells(position)]
-        whole = [int(match[0]) for match in numbers if match and match[0]]
-        return "second" if max(whole, default=0) >= 900 and all(n % 60 == 0 for n in whole) else "hour"
+        amounts = []
+        for cell in self._backlog.cells(position):
+            with suppress(Unreadable):
+                amounts.append(self._notation.number(str(cell)))
+        return "second" if max(amounts, default=0) >= 900 and all(n % 60 == 0 for n in amounts) else "hour"
 
     def _cell(self, cell: Any, key: str, number: int, position: int) -> Any:
         try:
@@ -267,11 +274,26 @@ class Rows:
                 next(iter(keys)) if len(keys) == 1 and text not in self.issues and text not in self._existing else text
             )
 
+        self._find_parents(meant)
         for issue in self.issues.values():
-            parent = meant(issue.parent)
-            rejected = parent in self.issues and self.issues[parent].state == "rejected"
-            issue.parent = "" if rejected or parent == issue.id else parent
             for key in (key for pair in self._fields.reverse.items() for key in pair if key in issue.values):
                 issue.values[key] = [
                     meant(link) for link in issue.values[key] if link.casefold() not in ("none", "n/a")
                 ]
+
+    def _find_parents(self, meant: Callable[[str], str]) -> None:
+        issues = self.issues
+        headers = [self._backlog.headers[k] for k in self._at.get("parent", ())]
+        named = [issues[key] for issue in issues.values() if (key := meant(issue.parent)) in issues]
+        # Epics may be numbered apart from stories: epic 1 is not story 1, which is in an epic itself.
+        grouping = len(headers) == 1 and re.match("epic|feature", plain(headers[0]))
+        apart = grouping and any(each.parent and each.type not in words.EPICS for each in named)
+        for issue in issues.values():
+            parent = meant(issue.parent)
+            if apart:
+                parent = f"{headers[0].split()[0]} {issue.parent}" if issue.parent in issues else issue.parent
+            elif not headers and re.fullmatch(r"\d+(\.\d+)+", issue.id) and issue.id.rpartition(".")[0] in issues:
+                parent = issue.id.rpartition(".")[0]
+                self._account.assumed.add("Ids are an outline, in which 1.2 is a part of 1")
+            rejected = parent in issues and issues[parent].state == "rejected"
+            issue.parent = "" if rejected or parent == issue.id else parent

@@ -55,6 +55,8 @@ HEADERS = {
     "parent": _words("""Parent key, Clé parent, Chave pai, Clave principal, Übergeordneter Schlüssel, Parent,
         Parent id, Parent issue, Parent work item, Übergeordnet, Principal, Pai, Родитель, 親, Epic link,
         Epic-Verknüpfung, Lien d'épopée, Enlace de épica, Epic key, Epic id, Epic reference, Epic, Epic name"""),
+    "parent_name": _words("Parent summary, Parent title, Epic title, Epic link summary"),
+    "done": _words("Done"),
     "url": _words("URL, Card URL, Issue URL"),
     "step": _words("Step, Process step"),
     "time_saved": _words("Time saved, Time saving"),
