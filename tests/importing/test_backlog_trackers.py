@@ -170,3 +170,8 @@ def test_a_model_of_ones_own_has_only_its_own_columns(take):
 def test_epics_that_have_no_row(take):
     taken = take("Issue ID,Weight,Epic ID,Epic Title\n1,3,1,Soil\n2,2,1,Soil", epics=True)
     assert (new(taken), new(taken, "name")) == ({"Epic 1": 5}, {"Epic 1": "Soil"})
+
+
+@pytest.mark.parametrize(("cell", "done"), [("yes", True), ("40%", None)])
+def test_a_column_headed_done(take, cell, done):
+    assert new(take(f"Id,Size,Done\na,1,{cell}"), "done") == {"a": done}

@@ -180,6 +180,9 @@ def _settle_rivals(backlog: Backlog, chosen: set[str]) -> None:
             at["id"].remove(position)
             if (key := "parent" if names else "name") not in chosen:
                 at.setdefault(key, []).insert(0, position)
+    for position in headed("done", ["done"]):
+        if not all(re.fullmatch("yes|y|true|x|1|no|n|false|0", plain(str(cell))) for cell in backlog.cells(position)):
+            at["done"].remove(position)  # dates or percentages
     loose = headed("size", words.LOOSE_SIZES)
     if any(backlog.cells(k) for k in at.get("size", ()) if k not in loose):
         at["size"] = [k for k in at["size"] if k not in loose]
