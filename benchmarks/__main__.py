@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
-from . import engine, nrp, plans
+from . import engine, logs, nrp, plans
 
 app = typer.Typer(add_completion=False, no_args_is_help=True)
 app.command("engine", help="Time and memory of validating, tracing and simulating.")(engine.run)
+app.command("logs", help="Time and memory of importing an event log.")(logs.run)
 
 
 @app.command("plans")
