@@ -117,6 +117,12 @@ def test_date_and_time_in_columns_of_their_own(saved):
     assert minutes(read_log(file)) == {"a": {"staff": 45}}
 
 
+def test_spellings_of_a_name_are_one(saved):
+    draft = read_log(saved(HEAD + ROW + ROW.replace("Check", "CHECK\0") + ROW))
+    assert minutes(draft) == {"Check": {"Ann": 30}}
+    assert "are one: Check" in said(draft.notes.assumed)
+
+
 def test_suspended_time_is_not_work(saved):
     moves = ["08:00,schedule", "09:00,start", "09:10,suspend", "11:00,resume", "11:20,complete", "12:00,start"]
     draft = read_log(saved("case,activity,time,lifecycle\n" + "".join(f"1,a,2025-03-14 {m}\n" for m in moves)))

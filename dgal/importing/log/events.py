@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from array import array
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -15,6 +17,7 @@ from .times import MISSING, Clock, Integers, resolved
 from .words import BLANKS
 
 MOST_EVENTS = 10_000_000
+_UNPRINTED = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f]")
 _NAMED = ("case", "activity", "lifecycle", "role", "resource")
 
 
@@ -82,7 +85,7 @@ def read_events(
     calendar = clock.calendar(str(source.file), notes)
     (began, first_day), (ended, last_day) = (resolved(np.asarray(each), calendar) for each in (starts, ends))
     names = dict.fromkeys(_NAMED, Names(np.zeros(len(rows), np.int64), [""]))
-    names |= {key: _tidied(key, list(seen), np.asarray(codes)) for key, (_, seen, codes) in named.items()}
+    names |= {key: _tidied(key, list(seen), np.asarray(codes), notes) for key, (_, seen, codes) in named.items()}
     return Events(
         str(source.file),
         names,
@@ -106,6 +109,14 @@ def renamed(codes: Integers, texts: list[str]) -> Names:
     return Names(np.array([position[text] for text in texts], np.int64)[codes], distinct)
 
 
-def _tidied(key: str, texts: list[str], codes: Integers) -> Names:
-    texts = [" ".join(text.split()) for text in texts]
-    return renamed(codes, texts if key in ("case", "activity") else ["" if t in BLANKS else t for t in texts])
+def _tidied(key: str, texts: list[str], codes: Integers, notes: Notes) -> Names:
+    if key == "case":  # ids may differ by their capitals alone
+        return renamed(codes, [text.strip() for text in texts])
+    texts = [" ".join(_UNPRINTED.sub(" ", text).split()) for text in texts]
+    texts = ["" if key != "activity" and text in BLANKS else text for text in texts]
+    folded = [unicodedata.normalize("NFKC", text).casefold() for text in texts]
+    usual: dict[str, str] = {}
+    for _, text, fold in sorted(zip((-np.bincount(codes)).tolist(), texts, folded, strict=True)):
+        if usual.setdefault(fold, text) != text and key != "lifecycle":
+            notes.assumed.add("Names that differ only in capitals or in the form of a letter are one", usual[fold])
+    return renamed(codes, [usual[fold] for fold in folded])

@@ -17,6 +17,7 @@ MINUTE = 60_000_000  # times are whole microseconds, so sums are exact
 DAY = 1440 * MINUTE
 MISSING = -1
 _SLOT = 4 * DAY  # a reading is its date's number times this, plus a day, plus its time in UTC
+_MOST_REMEMBERED = 200_000  # times of day: each second, in two zones
 _ORDERS = ("day-first", "month-first")
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()
 _ZONES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3, "EST": -5, "EDT": -4}
@@ -37,13 +38,17 @@ class Clock:
         self._order = order
         self._bases: dict[str, int] = {}
         self._dates: list[tuple[str, int, tuple[int, int]]] = []  # as written, its first row, and its day in each order
+        self._times: dict[str, int] = {}
         self._zoned: set[bool] = set()
         self._numbers: set[str] = set()
 
     def read(self, text: str, row: int) -> int:
         """A reading for `resolved`, or MISSING. Raises ValueError."""
         day, _, rest = text.partition("T" if text[10:11] == "T" else " ")
-        if (base := self._bases.get(day)) is not None and rest[2:3] == ":" and rest[8:9] != ":":
+        base = self._bases.get(day)
+        if base is not None and rest in self._times:
+            return base + self._times[rest]
+        if base is not None and rest[2:3] == ":" and rest[8:9] != ":":
             try:
                 at = time.fromisoformat(rest)
             except ValueError:
@@ -62,7 +67,10 @@ class Clock:
         if match["date"] not in self._bases:
             self._dates.append((match["date"], row, _days(match["date"])))
             self._bases[match["date"]] = (len(self._dates) - 1) * _SLOT + DAY
-        return self._bases[match["date"]] + (self._time(match) if match["hour"] else 0)
+        since_midnight = self._time(match) if match["hour"] else 0
+        if match["date"] == day and len(self._times) < _MOST_REMEMBERED:
+            self._times[rest] = since_midnight
+        return self._bases[match["date"]] + since_midnight
 
     def _time(self, match: re.Match[str]) -> int:
         hour, minute, second = int(match["hour"]), int(match["minute"]), int(match["second"] or 0)
