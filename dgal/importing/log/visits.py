@@ -75,14 +75,14 @@ def _paired(events: Events, chosen: Integers, kind: Integers, length: Integers) 
     found = array("q")
     running: list[_Work] = []
     current = -1
-    columns = (memoryview(column[chosen]) for column in (group, kind, events.end, resource, length))
+    columns = (column[chosen].data for column in (group, kind, events.end, resource, length))
 
     def close_unfinished() -> None:
         for work in running:
             found.extend((work.event, work.event, work.length or MISSING))
         running.clear()
 
-    for event, key, what, at, who, own_length in zip(memoryview(chosen), *columns, strict=True):
+    for event, key, what, at, who, own_length in zip(chosen.data, *columns, strict=True):
         if key != current:
             close_unfinished()
             current = key
