@@ -37,6 +37,8 @@ class Model:
     heuristic: Callable[[Any], Any] | None = None
     groups: Callable[[Any], Iterable[Iterable[Path]]] | None = None
     hold: Callable[[Any, Any, bool], Any] | None = None
+    outcome: Callable[[Any, Any, bool], Callable[[Any], Any]] | None = None
+    uncertain: Callable[[Any], Mapping[Any, Any]] | None = None
     questions: Callable[[Any], Iterable[tuple[str, Mapping[Any, Any]]]] | None = None
     metrics: Callable[[Any, Any], Mapping[str, Any]] | None = None
     view: Callable[[Any], Sequence[Any]] | None = None
