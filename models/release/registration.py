@@ -5,6 +5,7 @@ import dgal
 from ..shared.plans import unplanned_is_never
 from .checks import inputs as checks
 from .checks import schemas
+from .estimates import uncertain
 from .presentation import examples, measures, tables, views
 from .rules.limits import is_limit
 from .rules.network.and_service import and_service
@@ -30,6 +31,7 @@ dgal.model(
     heuristic=greedy.suggest_plan,
     groups=greedy.related_features,
     hold=decisions.hold,
+    uncertain=uncertain,
     questions=measures.questions,
     metrics=measures.metrics,
     view=views.schedule_view,

@@ -11,7 +11,7 @@ from ...shared.dependencies import Path, dependency_problems, records, unknown
 from ...shared.plans import is_open, plan_problems, slot_problems
 from ...shared.schema import Json
 from ..calendar import network_period_days, period_days
-from . import cautions
+from . import cautions, estimates
 from . import network as network_checks
 from . import process as process_checks
 
@@ -155,6 +155,9 @@ RELEASE_SCHEDULE: list[Check] = [
     _form,
     _start_date,
     cautions.of_schedule,
+    estimates.ranges,
+    estimates.highest_diversions,
+    estimates.slips,
     process_checks.references,
     _only_with("process", process_checks.flow),
     *(

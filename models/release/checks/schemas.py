@@ -16,6 +16,7 @@ from ...shared.schema import (
     text,
     whole,
 )
+from ..estimates import SAVINGS
 
 
 def _or_list(value: Json) -> Json:
@@ -26,6 +27,15 @@ def _or_list(value: Json) -> Json:
 def _by_period(value: Json, description: str) -> Json:
     """`value`, or a list with one for each period."""
     return mapping(_or_list(value), f"{description}; a list gives one per period")
+
+
+def _with_ranges(keys: Json, *estimates: str) -> Json:
+    """`keys`, with a low and a high for each of `estimates` that keep its rules."""
+    return keys | {
+        f"{key}_{end}": keys[key] | {"description": f"the {end}est that {key} may turn out", "x-range": True}
+        for key in estimates
+        for end in ("low", "high")
+    }
 
 
 _TIME_UNIT = {
@@ -137,7 +147,12 @@ _FEATURE = {
     "excludes": ids("features that cannot be built as well"),
     "done": flag("it is built already, and needs no size"),
     "value_per_day": _or_list(number("revenue or avoided cost while it is usable; a list gives one per period")),
-    "effects": listing(record(_EFFECT, "step"), "what it does to the steps of the process"),
+    "effects": listing(record(_with_ranges(_EFFECT, *SAVINGS), "step"), "what it does to the steps of the process"),
+}
+_SHARE_OF_SIZE = {"x-hint": "it is a share of the estimate: 70% is written 0.7, and 160% is 1.6", "x-range": True}
+_ALL_SIZES = {
+    "low": amount("the lowest share of its estimate; default 1", maximum=1, **_SHARE_OF_SIZE),
+    "high": number("the highest share of its estimate; default 1", minimum=1, maximum=10, **_SHARE_OF_SIZE),
 }
 _RELEASE = {
     "days": whole("length in working days"),
@@ -157,7 +172,7 @@ _RESOURCE = {"name": text(), "cost_per_day": amount("money per day"), "one_time_
 _SOFTWARE = {
     "horizon_days": whole("working days that the plan is judged over"),
     **_DISCOUNTING,
-    "features": mapping(record(_FEATURE), "id -> feature"),
+    "features": mapping(record(_with_ranges(_FEATURE, "size")), "id -> feature"),
     "releases": listing(record(_RELEASE, "days team_size productivity"), "back to back from day 1", minItems=1),
     "development": record(_DEVELOPMENT, "cost_per_point", "what software costs"),
     "resources": mapping(record(_RESOURCE), "id -> a licence, server or the like, which features share"),
@@ -181,6 +196,7 @@ RELEASE_SCHEDULE = record(
         "process": record(_PROCESS, "steps arrivals", "the business process, as a flowchart"),
         "network": record(_NETWORK, "root services", "in place of process: a tree of services"),
         **_OPERATION,
+        "all_sizes": record(_ALL_SIZES, "", "the range of every size, where a feature gives none of its own"),
         "placeholders": flag("the releases and development costs are made up, which every result then warns of"),
         "currency": text("for display: a code such as EUR"),
         "start_date": text("for display: the date of day 1, as 2027-01-31"),

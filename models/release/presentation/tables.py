@@ -11,6 +11,22 @@ _SERVICE = Column("Service", kind="text", hint="An id from the Services sheet")
 _FEATURE_IDS = ("Issue key", "Key", "Feature id", "Id")
 _SIZES = ("Story Points", "Custom field (Story Points)", "Story point estimate", "Custom field (Story point estimate)")
 
+
+def _with_range(estimate: Column, low: tuple[str, ...] = (), high: tuple[str, ...] = ()) -> list[Column]:
+    """An estimate's column, then those of its low and its high, which have these aliases."""
+    ends = [
+        Column(
+            f"{estimate.title} {end}",
+            f"{estimate.at}_{end}",
+            hint=f"Optional: the {end}est that it may turn out",
+            unit=estimate.unit,
+            aliases=aliases,
+        )
+        for end, aliases in (("low", low), ("high", high))
+    ]
+    return [estimate, *ends]
+
+
 _SETTINGS = [
     Column("Horizon", "horizon_days", hint="the time that the plan is judged over", unit="working days"),
     Column("Discount rate", "discount_rate", hint="5% or 0.05", unit="per year"),
@@ -51,20 +67,26 @@ _SETTINGS += [
     *(replace(column, form="process") for column in _PROCESS_SETTINGS),
     *(replace(column, form="network") for column in _NETWORK_SETTINGS),
     Column("Carry over", "development.carry_over", "flag", "yes if work runs on across releases; default no"),
+    Column("All sizes low", "all_sizes.low", hint="such as 70%: the least share of its estimate that a size may be"),
+    Column("All sizes high", "all_sizes.high", hint="such as 160%: the most. A feature's own low and high come first"),
     Column("Currency", "currency", "text", "for display: a code such as EUR"),
     Column("Start date", "start_date", "date", "for display: the date of day 1, as 2027-01-31"),
 ]
 _FEATURES = [
     Column("Name", "features.*.name", "text", "Shown in reports", aliases=("Summary", "Title")),
     Column("Kind", "features.*.kind", "text", "business (default) or technical", words=("business", "technical")),
-    Column(
-        "Size",
-        "features.*.size",
-        hint="The effort to build it",
-        unit="points",
-        aliases=(*_SIZES, "Points", "Estimate"),
-        required=True,
-        estimate=True,
+    *_with_range(
+        Column(
+            "Size",
+            "features.*.size",
+            hint="The effort to build it",
+            unit="points",
+            aliases=(*_SIZES, "Points", "Estimate"),
+            required=True,
+            estimate=True,
+        ),
+        low=("Optimistic", "Optimistic estimate", "Low estimate", "Min size", "Min"),
+        high=("Pessimistic", "Pessimistic estimate", "High estimate", "Max size", "Max"),
     ),
     Column(
         "Requires",
@@ -173,13 +195,19 @@ _NEXT = [
 _EFFECT = "features.*.effects.*"
 _EFFECTS = [
     Column("Step", f"{_EFFECT}.step", "text", "Where it acts: an id from the Steps sheet"),
-    Column("Time saved", f"{_EFFECT}.time_saved", hint="30% or 0.3. Negative adds work", unit="share of its minutes"),
-    Column("Cost saved", f"{_EFFECT}.cost_saved", hint="30% or 0.3", unit="share of its cost"),
-    Column(
-        "Diverts",
-        f"{_EFFECT}.diverts",
-        hint="Of the visits bound for From, those that go to To",
-        unit="share of visits",
+    *_with_range(
+        Column(
+            "Time saved", f"{_EFFECT}.time_saved", hint="30% or 0.3. Negative adds work", unit="share of its minutes"
+        )
+    ),
+    *_with_range(Column("Cost saved", f"{_EFFECT}.cost_saved", hint="30% or 0.3", unit="share of its cost")),
+    *_with_range(
+        Column(
+            "Diverts",
+            f"{_EFFECT}.diverts",
+            hint="Of the visits bound for From, those that go to To",
+            unit="share of visits",
+        )
     ),
     Column("From", f"{_EFFECT}.from", "text", "A step that follows this one, or end"),
     Column("To", f"{_EFFECT}.to", "text", "A step, or end"),

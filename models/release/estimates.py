@@ -1,0 +1,35 @@
+"""The ranges that a scenario gives around its own estimates, as distributions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ..shared.dependencies import Path, records
+from ..shared.plans import is_open
+from ..shared.schema import Json
+
+SAVINGS = "time_saved", "cost_saved", "diverts"
+
+
+def estimates(data: Json) -> Iterator[tuple[Path, Json, str]]:
+    """Each estimate that may have a range: the path of its holder, the holder and its key. What is done is known."""
+    for name, feature in records(data["features"]).items():
+        if not feature.get("done"):
+            yield ("features", name), feature, "size"
+        for position, effect in enumerate(feature.get("effects", ())):
+            for key in SAVINGS:
+                yield ("features", name, "effects", position), effect, key
+
+
+def uncertain(data: Json) -> dict[Path, Json]:
+    """A triangle for each estimate with a range. The range widens to hold an estimate that was moved out of it."""
+    found: dict[Path, Json] = {}
+    for at, holder, key in estimates(data):
+        if key not in holder or is_open(likely := holder[key]):
+            continue
+        shares = data.get("all_sizes", {}) if key == "size" else {}
+        low, high = (holder.get(f"{key}_{end}", likely * shares.get(end, 1)) for end in ("low", "high"))
+        low, high = min(low, likely), max(high, likely)
+        if low < high:
+            found[*at, key] = {"distribution": "triangular", "min": low, "mode": likely, "max": high}
+    return found

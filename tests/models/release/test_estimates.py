@@ -1,0 +1,69 @@
+import pytest
+from dgal.models.release.estimates import uncertain
+
+import dgal
+
+CLAIMS = dgal.load("insurance-claims")
+PHOTO = "features.Photo upload"
+
+
+def triangle(low, likely, high):
+    return {"distribution": "triangular", "min": pytest.approx(low), "mode": likely, "max": pytest.approx(high)}
+
+
+def test_nothing_is_uncertain_without_a_range():
+    assert uncertain(dgal.load("patent-office").input) == {}
+
+
+@pytest.mark.parametrize(
+    ("feature", "shares", "expected"),
+    [
+        ({}, {"low": 0.7, "high": 1.6}, (7, 10, 16)),
+        ({"size_high": 30}, {"low": 0.7, "high": 1.6}, (7, 10, 30)),
+        ({"size_high": 30}, {}, (10, 10, 30)),
+        ({"size_low": 12, "size_high": 30}, {}, (10, 10, 30)),
+        ({"size_low": 10, "size_high": 10}, {"high": 2}, None),
+        ({"done": True, "size_high": 30}, {"high": 2}, None),
+        ({"size": dgal.real(0, 5)}, {"high": 2}, None),
+    ],
+)
+def test_the_range_of_a_size(feature, shares, expected):
+    found = uncertain({"features": {"a.b": {"size": 10, **feature}}, "all_sizes": shares})
+    assert found == ({("features", "a.b", "size"): triangle(*expected)} if expected else {})
+
+
+def test_the_range_of_an_effect():
+    found = uncertain(CLAIMS.input)
+    assert found["features", "Small claims fast track", "effects", 0, "diverts"] == triangle(0.15, 0.3, 0.4)
+    assert ("features", "Photo upload", "effects", 0, "diverts") not in found
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({"all_sizes.high": 160}, "160% is 1.6"),
+        ({"all_sizes.high": 0.6}, "160% is 1.6"),
+        ({"all_sizes.low": 70}, "70% is written 0.7"),
+        ({f"{PHOTO}.size_low": 50, f"{PHOTO}.size_high": 20}, "swap them"),
+        ({f"{PHOTO}.size_low": dgal.real(0, 5)}, "cannot be a decision"),
+        ({f"{PHOTO}.effects.0.diverts_high": 60}, "30% is written 0.3"),
+        ({f"{PHOTO}.effects.0.diverts_high": 0.7}, "total 1.05"),
+        ({f"{PHOTO}.effects.0.time_saved_low": 0.1}, "needs its estimate"),
+    ],
+)
+def test_faults(values, message):
+    with pytest.raises(dgal.InputError, match=message):
+        dgal.simulate(CLAIMS.with_values(values))
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "message"),
+    [("size_low", 40, "above the estimate"), ("size_high", 1.6, "below the estimate"), ("size_low", 0.7, "a share")],
+)
+def test_slips_are_only_warned_of(key, value, message):
+    assert message in str(dgal.simulate(CLAIMS.with_values({f"{PHOTO}.{key}": value})).warnings)
+
+
+def test_ranges_survive_a_workbook(tmp_path):
+    CLAIMS.save(tmp_path / "claims.xlsx")
+    assert uncertain(dgal.load(tmp_path / "claims.xlsx").input) == uncertain(CLAIMS.input)
