@@ -15,7 +15,7 @@ import dgal
 
 from ..analyses.study import Options
 from ..files.extras import require
-from ..files.storage import parse_json, read_json
+from ..files.storage import parse_json
 from . import options as o
 from .files import write
 from .progress import status_line
@@ -159,12 +159,12 @@ def sensitivity(
 def predict(
     shared: _Shared,
     scenario: o.ScenarioName,
-    uncertain: Annotated[str, typer.Option(metavar="FILE_OR_JSON", help="An object of path -> distribution.")],
+    uncertain: o.Uncertain = None,
     samples: int = 1000,
     seed: int = 0,
 ) -> dgal.Analysis:
     """Monte Carlo: the spread of savings, and the chance that rules break."""
-    given = parse_json(uncertain, "--uncertain") if uncertain.lstrip().startswith("{") else read_json(Path(uncertain))
+    given = o.distributions(uncertain)
     return dgal.predict(shared.open(scenario), given, samples=samples, seed=seed, **shared.settings)
 
 

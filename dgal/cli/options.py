@@ -19,7 +19,7 @@ from ..engine.core.errors import InputError, ModelError
 from ..engine.running.task import blamed_on_model
 from ..files.repository import Repository
 from ..files.scenario import Scenario, load
-from ..files.storage import parse_json
+from ..files.storage import parse_json, read_json
 from ..views.report import check_destination
 
 ScenarioName = Annotated[str, typer.Argument(metavar="SCENARIO", help="A .json or .xlsx file, or a scenario's name.")]
@@ -47,6 +47,9 @@ Solver = Annotated[
 Minimize = Annotated[str | None, typer.Option(metavar="PATH", help="Minimize this output, not the model's objective.")]
 Maximize = Annotated[str | None, typer.Option(metavar="PATH", help="Maximize this output, not the model's objective.")]
 Report = Annotated[Path | None, typer.Option("--report", metavar="FILE", help="Also write it: .html, .xlsx or .csv.")]
+Uncertain = Annotated[
+    str | None, typer.Option(metavar="FILE_OR_JSON", help="Path -> distribution; by default the scenario's own ranges.")
+]
 Decimal = Annotated[str | None, typer.Option(metavar="MARK", help="The CSV file's decimal mark, . or ,")]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="The CSV file's code page, such as cp1250.")]
 
@@ -86,6 +89,10 @@ def parse_value(text: str, option: str) -> Any:
         if text.startswith(("{", "[")):
             raise
         return text
+
+
+def distributions(text: str | None) -> Any:
+    return text and (parse_json(text, "--uncertain") if text.lstrip().startswith("{") else read_json(Path(text)))
 
 
 def open_scenario(name: str, sets: list[str] | None, folder: Path | None) -> Scenario:

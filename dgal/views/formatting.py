@@ -40,6 +40,12 @@ def cell(value: Any, most_items: int | None = None) -> str:
     return printable(str(value))
 
 
+def rounded(value: float) -> str:
+    """To three figures, for a sentence."""
+    three = float(f"{value:.3g}") + 0.0
+    return f"{three:,.0f}" if abs(three) >= 100 else f"{three:g}"
+
+
 def trimmed(table: Table) -> Table:
     """The table without its empty columns."""
     kept = [k for k in range(len(table.columns)) if not table.rows or any(cell(row[k]) for row in table.rows)]

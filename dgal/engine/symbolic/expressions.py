@@ -6,6 +6,7 @@ which becomes a column of the Program, or an `Alias` for another expression.
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -17,6 +18,7 @@ _NOT_LOGICAL = (
     "&, | and ~ take conditions, not numbers. They bind tighter than comparisons, "
     "so write (x <= 5) & (y >= 1) with the parentheses"
 )
+_NO_POWER = "a power of a decision is not linear. Approximate it with dgal.piecewise"
 _MIRRORED = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "==": "=="}
 
 
@@ -111,19 +113,20 @@ class Expression(Symbol):
         if divisor is None:
             return _each(other, self.__truediv__)
         if type(divisor) is not float:
-            return self.__rtruediv__(self)
+            return divisor.__rtruediv__(self)
         return self.scaled(1.0 / divisor)
 
-    def __rtruediv__(self, _: Any) -> Any:
-        return Nonlinear("dividing by a decision is not linear. Multiply both sides by the divisor instead")
+    def __rtruediv__(self, other: Any) -> Any:
+        reason = "dividing by a decision is not linear. Multiply both sides by the divisor instead"
+        return Nonlinear(reason, operator.truediv, other, self)
 
     def __pow__(self, exponent: Any) -> Any:
         if not isinstance(exponent, Symbol) and exponent in (1, 2):
             return self if exponent == 1 else Product(self, self)
-        return self.__rpow__(exponent)
+        return Nonlinear(_NO_POWER, operator.pow, self, exponent)
 
-    def __rpow__(self, _: Any) -> Any:
-        return Nonlinear("a power of a decision is not linear. Approximate it with dgal.piecewise")
+    def __rpow__(self, base: Any) -> Any:
+        return Nonlinear(_NO_POWER, operator.pow, base, self)
 
     def __mod__(self, _: Any) -> Any:
         return Nonlinear("// and % are not linear. Add a whole decision q, and require 0 <= x - n * q <= n - 1")
@@ -309,10 +312,12 @@ class Maximum(Atom):
 class Nonlinear(Atom):
     """Fine to show in an output; an error once the objective or a constraint depends on it."""
 
-    __slots__ = ("place", "reason")
+    __slots__ = ("compute", "operands", "place", "reason")
 
-    def __init__(self, reason: str) -> None:
+    def __init__(self, reason: str, compute: Callable[..., Any] | None = None, *operands: Any) -> None:
         self.reason = reason
+        self.compute = compute
+        self.operands = [shared(_operand(operand)) for operand in operands]
         self.place = caller()
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -23,6 +24,8 @@ def reduced(quantity: Any, effects: Sequence[tuple[float, Adoption]]) -> Any:
 
 def tightly_reduced(quantity: Any, effects: Sequence[tuple[float, Adoption]]) -> Any:
     """The same for a quantity that is a cost. It is the largest of planes that meet the product at every yes and no."""
+    if any(operator.ne(*dgal.value_range(saved)) for saved, _ in effects):
+        return reduced(quantity, effects)
     known, open_factors = 1.0, []
     for saved, adoption in effects:
         left = list(itertools.accumulate((-saved * rise for rise, _ in adoption), initial=1.0))

@@ -1,13 +1,13 @@
-"""Probability distributions written in JSON, as scipy.stats distributions."""
+"""Probability distributions written in JSON, as functions from shares to values."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from ..engine.core.errors import InputError, suggest
-from ..views.formatting import is_number
+from ...engine.core.errors import InputError, suggest
+from ...views.formatting import is_number
 
 _THREE_POINTS = ("min", "mode", "max")
 _PARAMETERS = {
@@ -66,20 +66,38 @@ def parse(path: str, given: Any) -> Distribution:
     return Distribution(frozen, least, most, *(given.get(switch, False) for switch in _SWITCHES))
 
 
-def _frozen(kind: str, given: Mapping[str, Any]) -> Any:
-    from scipy import stats
+class _Curve(NamedTuple):
+    """As much of a scipy.stats distribution as is needed. That module takes longer to import than a prediction."""
 
+    cdf: Callable[[Any], Any]
+    ppf: Callable[[Any], Any]
+
+
+def _frozen(kind: str, given: Mapping[str, Any]) -> _Curve:
+    import numpy as np
+
+    if kind in ("uniform", "triangular"):
+        least, width = given["min"], given["max"] - given["min"]
+        peak = (given.get("mode", 0) - least) / width
+
+        def ppf(share: Any) -> Any:
+            if kind == "triangular":
+                share = np.where(share < peak, np.sqrt(share * peak), 1 - np.sqrt((1 - share) * (1 - peak)))
+            return least + width * share
+
+        return _Curve(lambda ends: np.greater(ends, least) * 1.0, ppf)
+    from scipy import special
+
+    if kind == "pert":
+        least, width = given["min"], given["max"] - given["min"]
+        peak = (given["mode"] - least) / width
+        return _Curve(
+            lambda ends: np.greater(ends, least) * 1.0,
+            lambda share: least + width * special.betaincinv(1 + 4 * peak, 5 - 4 * peak, share),
+        )
+    mean, sd = given["mean"], given["sd"]
     if kind == "normal":
-        return stats.norm(given["mean"], given["sd"])
-    if kind == "lognormal":  # mean and sd are the variable's own, not its logarithm's
-        variance = math.log1p((given["sd"] / given["mean"]) ** 2)
-        return stats.lognorm(math.sqrt(variance), scale=given["mean"] * math.exp(-variance / 2))
-    least, width = given["min"], given["max"] - given["min"]
-    if kind == "uniform":
-        return stats.uniform(least, width)
-    peak = (given["mode"] - least) / width
-    return (
-        stats.triang(peak, least, width)
-        if kind == "triangular"
-        else stats.beta(1 + 4 * peak, 5 - 4 * peak, least, width)
-    )
+        return _Curve(lambda x: special.ndtr((np.array(x) - mean) / sd), lambda share: mean + sd * special.ndtri(share))
+    variance = math.log1p((sd / mean) ** 2)  # a lognormal's mean and sd are its own, not its logarithm's
+    log = _frozen("normal", {"mean": math.log(mean) - variance / 2, "sd": math.sqrt(variance)})
+    return _Curve(lambda x: log.cdf(np.log(np.maximum(x, 1e-300))), lambda share: np.exp(log.ppf(share)))

@@ -1,0 +1,152 @@
+"""Run many samples at once: trace a model in its uncertain numbers, and evaluate that trace on arrays."""
+
+from __future__ import annotations
+
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...engine.core.errors import ModelError
+from ...engine.core.markers import real
+from ...engine.core.paths import Path, found, replaced_each
+from ...engine.running.task import Task, no_garbage_collection
+from ...engine.symbolic.binding import columns
+from ...engine.symbolic.constraints import format_name
+from ...engine.symbolic.evaluation import TIE, AtPoint
+from ...engine.symbolic.expressions import All, Comparison, Maximum, Nonlinear, Product
+from ...engine.symbolic.flattening import Form
+from ...engine.symbolic.selections import Choice, Subset
+from .draws import Draws
+
+_SLACK = 1e-6
+_CHUNK = 2500  # every product and maximum keeps an array this long
+_ABSENT = object()
+
+
+class _Columns(dict[int, Any]):
+    """A decision's values are made when asked for, and not kept."""
+
+    def __init__(self, given: dict[int, Callable[[slice], Any]], samples: slice) -> None:
+        self._given, self._samples = given, samples
+
+    def __contains__(self, column: object) -> bool:
+        return column in self._given or super().__contains__(column)
+
+    def __missing__(self, column: int) -> Any:
+        return self._given[column](self._samples)
+
+
+class _OnArrays(AtPoint):
+    def over(self, values: _Columns, slack: float) -> None:
+        self._values, self._slack = values, slack
+
+    def _total(self, form: Form) -> tuple[Any, Any]:
+        total = form.constant
+        for column, factor in form.terms.items():
+            total = total + factor * self._values[column]
+        return total, 0.0
+
+    def _parts(self, meaning: Any) -> list[Form]:
+        if not isinstance(meaning, Nonlinear):
+            return super()._parts(meaning)
+        if meaning.compute is None or any(operand is None for operand in meaning.operands):
+            raise ModelError(meaning.reason, meaning.place)
+        return list(map(self.form, meaning.operands))
+
+    def _combined(self, meaning: Any, parts: list[tuple[Any, Any]]) -> Any:
+        values = [value for value, _ in parts]
+        if type(meaning) is not Comparison:
+            pair = getattr(meaning, "compute", None) or {
+                Maximum: np.maximum,
+                Product: np.multiply,
+                All: np.minimum,
+            }.get(type(meaning))
+            return functools.reduce(pair, values) if pair else values[0]
+        excess, sense = values[0] - values[1], meaning.sense
+        tied = abs(excess) <= TIE * (abs(values[0]) + abs(values[1])) + (self._slack if "=" in sense else 0.0)
+        beyond = excess < 0 if sense[0] == "<" else excess > 0 if sense[0] == ">" else False
+        return 1.0 * np.where(tied, "=" in sense, beyond)
+
+
+class Sampled:
+    """`prepare` turns the input, with a marker for each drawn number, into the one to trace.
+
+    Its other decisions are read from `outcomes`, which gives for each sample the top-level keys that hold them.
+    A DgalError or ArithmeticError says that the model cannot be run this way.
+    """
+
+    def __init__(
+        self, task: Task, draws: Draws, prepare: Callable[[Any], Any], outcomes: Sequence[dict[Any, Any]] = ()
+    ) -> None:
+        ends = zip(draws.values.min(axis=0).tolist(), draws.values.max(axis=0).tolist(), strict=True)
+        markers = [real(least, most) | {"dgalDraw": k} for k, (least, most) in enumerate(ends)]
+        with no_garbage_collection():
+            binding = task.bind(prepare(replaced_each(task.data, zip(draws.paths, markers, strict=True))))
+            self._run = task.run(binding, sized=not binding.symbols)
+        self._count, self._trace = len(draws), _OnArrays([], len(binding.lower))
+        self._given: dict[int, Callable[[slice], Any]] = {}
+        parts: dict[Path, list[tuple[Path, Any]]] = defaultdict(list)
+        for path, symbol in binding.decisions():
+            if (k := found(binding.source, path).get("dgalDraw")) is not None:
+                self._given[symbol.index] = draws.values[:, k].copy().__getitem__
+            else:
+                parts[path[:2]].append((path[2:], symbol))
+        for at, decisions in parts.items():
+            self._read(decisions, [found(outcome, at, _ABSENT) for outcome in outcomes])
+
+    def _read(self, decisions: list[tuple[Path, Any]], parts: list[Any]) -> None:
+        """Few of the parts differ, so each is turned into columns once."""
+        keys = [id(part) if isinstance(part, dict | list) else part for part in parts]
+        distinct = dict(zip(keys, parts, strict=True))
+        rows = np.fromiter(map({key: row for row, key in enumerate(distinct)}.__getitem__, keys), np.intp, len(keys))
+        for path, symbol in decisions:
+            table = np.array([_as_columns(symbol, found(part, path, _ABSENT)) for part in distinct.values()], float)
+            for column, values in zip(columns(symbol), table.T, strict=True):
+                self._given[column] = functools.partial(_looked_up, values, rows)
+
+    def objective(self) -> Any:
+        """NaN for a sample that lacks a decision."""
+        return self._each([self._run.objective], 0.0)[0]
+
+    def rules(self) -> Iterator[tuple[str, Any, Any]]:
+        """For each rule that can break: its name, where it does, and for an inequality by how much it is exceeded."""
+        rules = self._run.constraints
+        sided = [rule for _, rule in rules if type(rule) is Comparison and rule.sense != "=="]
+        differences = iter(self._each([each.left - each.right for each in sided], 0.0))
+        holding = self._each([0.0 if isinstance(rule, int) else rule for _, rule in rules], _SLACK)
+        for (name, rule), holds in zip(rules, holding, strict=True):
+            excess = None
+            if type(rule) is Comparison and rule.sense != "==":
+                excess = next(differences) * (1 if rule.sense[0] == "<" else -1)
+            yield format_name(name), holds < 0.5, excess
+
+    def _each(self, expressions: list[Any], slack: float) -> Any:
+        values = np.empty((len(expressions), self._count))
+        for first in range(0, self._count, _CHUNK):
+            samples = slice(first, first + _CHUNK)
+            self._trace.over(_Columns(self._given, samples), slack)
+            with np.errstate(all="ignore"):
+                for row, expression in zip(values, expressions, strict=True):
+                    row[samples] = self._trace.value(expression)
+        return values
+
+
+def _looked_up(values: Any, rows: Any, samples: slice) -> Any:
+    return values[0] if len(values) == 1 else values[rows[samples]]
+
+
+def _as_columns(symbol: Any, value: Any) -> list[float]:
+    if value is _ABSENT or (type(symbol) is Choice and value not in symbol.options):
+        return [np.nan] * len(columns(symbol))
+    if type(symbol) is Choice:
+        return [k >= symbol.options.index(value) for k in range(len(symbol.thresholds))]
+    if type(symbol) is Subset:
+        return (
+            [np.nan] * len(symbol.conditions)
+            if value is None
+            else list(map(set(value).__contains__, symbol.conditions))
+        )
+    return [value]
