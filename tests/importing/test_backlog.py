@@ -89,3 +89,21 @@ def test_an_estimate_in_money_is_not_imported_as_points(patent, tmp_path):
 def test_an_import_lists_the_links_that_it_removes(patent, tmp_path):
     (tmp_path / "b.csv").write_text("id,size,Blocks\nBF4,280,\nBF1,140,")
     assert dgal.import_backlog(tmp_path / "b.csv", patent).removed_links == ["BF4 requires BF1"]
+
+
+@pytest.mark.parametrize("ends", ["Optimistic,Pessimistic", "Min,Max", "Size low,Size high"])
+def test_ranges_are_taken_only_beside_points(patent, tmp_path, ends):
+    (tmp_path / "b.csv").write_text(f"id,size,{ends}\na,5,3,9\nb,5,,8\nc,M,S,L\n")
+    features = dgal.import_backlog(tmp_path / "b.csv", patent, scale={"M": 4}).scenario.input["features"]
+    assert [features[key] for key in "abc"] == [
+        {"size": 5, "size_low": 3, "size_high": 9},
+        {"size": 5, "size_high": 8},
+        {"size": 4},
+    ]
+
+
+def test_an_epic_has_the_range_of_its_stories(patent, tmp_path):
+    rows = "id,Issue Type,Parent,size,Min,Max\ne,Epic,,50,40,90\na,Story,e,5,3,9\nb,Story,e,5,,8\n"
+    (tmp_path / "b.csv").write_text(rows)
+    epic = dgal.import_backlog(tmp_path / "b.csv", patent, epics=True).scenario.input["features"]["e"]
+    assert epic == {"size": 10, "size_low": 8, "size_high": 17}

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from ...engine.core.errors import InputError
 from . import words
 from .rows import Account, Issue
-from .sizes import tidy
+from .sizes import RANGE_ENDS, tidy
 
 _DEEPEST = 50
 
@@ -95,9 +95,13 @@ class Hierarchy:
         sizes = [story.values["size"] for story in left if isinstance(story.values.get("size"), int | float)]
         epic.state = "done" if not left else "open" if any(story.state for story in stories) else ""
         epic.unscaled = any(story.unscaled for story in left)
-        epic.values.pop("size", None)
+        for key in ("size", *RANGE_ENDS):
+            epic.values.pop(key, None)
         if sizes and not epic.unscaled:
             epic.values["size"] = tidy(sum(sizes))
+            for end in (end for end in RANGE_ENDS if any(end in story.values for story in left)):
+                ends = (story.values.get(end, story.values.get("size")) for story in left)
+                epic.values[end] = tidy(sum(each for each in ends if isinstance(each, int | float)))
             for story in (story for story in left if "size" not in story.values):
                 self._account.to_do.add("These stories have no estimate, so their epics are too small", story.id)
         self._account.took.add("Epics, each with the points of its unfinished stories", epic.id)

@@ -10,6 +10,7 @@ from ...files.tabular.reading import filled
 from .columns import Fields
 from .hierarchy import Hierarchy
 from .rows import Account, Issue, Rows
+from .sizes import RANGE_ENDS
 
 
 class Merge:
@@ -73,6 +74,7 @@ class Merge:
             issue = self._issues[key]
             if key in self.existing or {"value_per_day", "time_saved"} & set(issue.values):
                 issue.values["size"] = 0
+                issue.values |= {end: 0 for end in RANGE_ENDS if end in issue.values | self.existing.get(key, {})}
                 if issue.state != "done" and all(self._issues[each].state == "done" for each in carriers):
                     issue.state = "done"
                 taken[key] = issue

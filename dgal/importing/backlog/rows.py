@@ -15,7 +15,7 @@ from ...files.tabular.headers import unit_fault
 from ..notes import Notes
 from . import words
 from .columns import Backlog, Fields
-from .sizes import Scale, header_unit, written_time
+from .sizes import RANGE_ENDS, Scale, header_unit, written_time
 from .words import plain
 
 _TOTAL = re.compile(r"(total|sum)( of)? ((story )?points|estimates?|effort|size|hours|days):?", re.I)
@@ -110,9 +110,15 @@ class Rows:
             if not key or plain(key) in TOTALS or _TOTAL.fullmatch(key):
                 raise Unreadable("it is a total" if key else "it has no id")
             issue = Issue(key, number)
+            in_points = True
             if self._fields.tracks_work:
                 self._track(issue, row)
+                in_points = issue.state != "rejected" and self._size(issue, row)
             for name in (name for name in self._fields.columns if name != "id" and not self._is_size(name)):
+                if name in RANGE_ENDS and not in_points:
+                    if self._texts(row, name):
+                        self._account.assumed.add("A low or high is taken only beside a size in points", key)
+                    continue
                 issue.values |= self._value(number, row, name)
         except Ambiguous as error:
             raise InputError(f"{self._backlog.sheet.place(number)}: {error}") from None
@@ -150,8 +156,6 @@ class Rows:
             self._above[level] = issue.id
         if steps := self._texts(row, "step"):
             issue.values["step"] = steps[0]
-        if issue.state != "rejected":
-            self._size(issue, row)
 
     def _state(self, row: list[Any]) -> str:
         statuses, resolutions = self._texts(row, "status"), self._texts(row, "resolution")
@@ -168,8 +172,8 @@ class Rows:
             self._account.assumed.add("These states mean that the work is still to do", status)
         return "open" if statuses else ""
 
-    def _size(self, issue: Issue, row: list[Any]) -> None:
-        """Points come first. A size word or a time counts only in a row that has none."""
+    def _size(self, issue: Issue, row: list[Any]) -> bool:
+        """Whether the row gives points. A size word or a time counts only in a row that has none."""
         points: dict[int, Any] = {}
         others: list[tuple[int, str, dict[str, float]]] = []
         for k in (k for key in ("size", "time") for k in self._at.get(key, ()) if not is_blank(row[k])):
@@ -194,13 +198,13 @@ class Rows:
         if points:
             self.used.update(points)
             issue.values["size"] = self._agreed(points, issue.row, "size")
-            return
+            return True
         for k, text, time in others:
             self._note_unit(k, text, time)
             if (size := self._scale.of_time(time) if time else self._scale.of_word(text)) is not None:
                 self.used.add(k)
                 issue.values["size"] = size
-                return
+                return False
         for k, text, time in others[:1] if issue.state != "done" else ():
             issue.unscaled, header = True, self._backlog.headers[k]
             self.used.add(k)
@@ -209,6 +213,7 @@ class Rows:
             else:
                 advice = "Give the points for each, as in --scale S=2,M=5,L=8"
                 self._account.to_do.add(f"{header!r} holds sizes that are not numbers. {advice}", text[:40])
+        return False
 
     def _time_columns(self) -> list[int]:
         """Also those named as sizes, so that 57600 seconds never become 57600 points."""

@@ -20,6 +20,7 @@ _SPELLINGS = {
     "week": "w|wks?|weeks?",
 }
 _PART = re.compile(r"(\d[\d.,]*)\s*([^\W\d]+)[\s,]*")
+RANGE_ENDS = "size_low", "size_high"
 
 
 def _unit(word: str) -> str | None:
