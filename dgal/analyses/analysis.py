@@ -116,6 +116,11 @@ def settable(task: Task, text: str) -> list[Path]:
     return paths
 
 
+def is_range_end(task: Task, path: Path) -> bool:
+    """It says how wrong another number may be, and moves no result itself."""
+    return bool(inner_schema(task.model.schema, *path).get("x-range"))
+
+
 def is_whole(task: Task, path: Path) -> bool:
     if (marker := enclosing_marker(task.data, path)) is not None:
         return bool(value_at(task.data, marker)["dgalType"] in ("int?", "bool?"))

@@ -33,7 +33,7 @@ def sensitivity(
 ) -> Analysis:
     """Move each parameter by `spread` either way, and search from 0 to 10 times its value for turning points.
 
-    Without `parameters`, every number that is neither zero nor bound to be whole is taken.
+    Without `parameters`, every number that is not zero, bound to be whole or the end of a range is taken.
     """
     task, how, batch = options.open(scenario)
     if not is_number(spread) or not 0 < spread <= 1:
@@ -59,6 +59,7 @@ def _parameters(task: Task, chosen: Iterable[str] | None) -> list[Path]:
     if chosen is None:
         pinned = {path for _, path, _ in task.ask(task.model.pins)} if task.model.pins else set()
         numbers = (path for path, value in leaves(task.data, is_marker) if is_number(value) and value)
+        numbers = (path for path in numbers if not shared.is_range_end(task, path))
         return [path for path in numbers if path not in pinned and not shared.is_whole(task, path)]
     paths = list(dict.fromkeys(path for text in chosen for path in shared.numeric_paths(task, text)))
     if not any(value_at(task.data, path) for path in paths):

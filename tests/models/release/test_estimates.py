@@ -67,3 +67,19 @@ def test_slips_are_only_warned_of(key, value, message):
 def test_ranges_survive_a_workbook(tmp_path):
     CLAIMS.save(tmp_path / "claims.xlsx")
     assert uncertain(dgal.load(tmp_path / "claims.xlsx").input) == uncertain(CLAIMS.input)
+
+
+def test_sensitivity_leaves_the_ends_alone_and_moves_a_size_past_them():
+    feature = {"size": 10, "size_low": 9.5, "size_high": 10.5, "value_per_day": 50}
+    data = {
+        "horizon_days": 100,
+        "discount_rate": 0,
+        "features": {"a": feature},
+        "all_sizes": {"high": 1.5},
+        "releases": [{"days": 20, "team_size": 1, "productivity": 1}],
+        "development": {"cost_per_point": 10},
+    }
+    rows = dgal.sensitivity(dgal.load({"format": 1, "model": "release_schedule", "input": data}))["rows"]
+    rows = {row["path"]: row for row in rows}
+    assert not [path for path in rows if path.endswith(("low", "high"))]
+    assert [rows["features.a.size"][side]["value"] for side in ("low", "high")] == [8, 12]
