@@ -170,12 +170,20 @@ class Tabs:
                 | {"min": 1 - (ranges[path]["less"] or 0) / 100, "max": 1 + (ranges[path]["more"] or 0) / 100}
                 for path in chosen.value
             }
-            if not uncertain:
+            scenario = self._draft.ready()
+            task = prepare(scenario)
+            has_own = own.value and task.model.uncertain and task.ask(task.model.uncertain)
+            if not uncertain and not has_own:
                 raise dgal.InputError("choose at least one uncertain number")
             count, latest = int(samples.value or 1000), self._best.current
             best = latest if latest is not None and latest.optimized else None
             return dgal.predict(
-                self._draft.ready(), uncertain, samples=count, plan=best, time_limit=self._limit(), progress=report
+                scenario,
+                None if has_own else uncertain,
+                samples=count,
+                plan=best,
+                time_limit=self._limit(),
+                progress=report,
             )
 
         def draw_ranges() -> None:
@@ -186,15 +194,18 @@ class Tabs:
                         field = ui.number(label, min=0).bind_value(
                             ranges.setdefault(path, {"less": 20, "more": 20}), key
                         )
-                        field.props("dense outlined").classes("w-44")
+                        field.props("dense outlined").classes("w-44").on_value_change(lambda: own.set_value(False))
 
         estimates = [column.at for table in self._draft.layout.tables for column in table.columns if column.estimate]
+        own = ui.checkbox(
+            "Use the scenario's own lows and highs, if it has any, in place of the ranges below", value=True
+        )
         with ui.row().classes("items-center w-full"):
             _action("Run prediction", "casino", lambda: panel.run(work))
             chosen = self._chooser("Uncertain numbers", [at for at in estimates if at in self._numbers()])
             samples = ui.number("Samples", value=1000, min=2, precision=0).props("dense outlined").classes("w-32")
         rows = ui.grid(columns="max-content max-content max-content").classes("items-center gap-2")
-        chosen.on_value_change(draw_ranges)
+        chosen.on_value_change(draw_ranges).on_value_change(lambda: own.set_value(False))
         draw_ranges()
         panel = self._panel(
             "prediction", "Holds the best plan, draws each number around today's value, and shows the spread."

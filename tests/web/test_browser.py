@@ -265,6 +265,18 @@ def test_prediction_holds_the_best_plan_and_not_a_simulated_one(page, server):
     expect(shown(page)).to_contain_text("2,835,749.17")
 
 
+def test_prediction_uses_the_ranges_of_the_scenario(page, server, patent):
+    ranged = patent.updated({"all_sizes": {"low": 0.7, "high": 1.6}})
+    ranged.save(server.folder / "ranged.json")
+    open_named(page, server, "ranged.json")
+    tab(page, "Prediction")
+    page.get_by_label("Samples").fill("20")
+    click(page, "Run prediction")
+    expect(shown(page)).to_contain_text(f"{dgal.predict(ranged, samples=20)['savings']['mean']:,.2f}")
+    page.get_by_label("At the most, % higher").first.fill("50")
+    expect(page.get_by_role("checkbox", name="own lows and highs")).not_to_be_checked()
+
+
 def test_an_upload_cannot_read_outside_the_folder(page, server, patent, tmp_path):
     patent.save(tmp_path / "secret.json")
     (tmp_path / "thief.json").write_text(json.dumps({"extends": str(tmp_path / "secret.json")}))
