@@ -150,9 +150,9 @@ def test_a_formula_that_was_never_calculated_is_not_trusted(edited):
 def test_a_merged_cell_counts_for_each_row(patent, edited):
     def change(book):
         book["Features"].insert_rows(1)
-        book["Features"]["A1"], book["Features"]["E4"] = "Our backlog", "TF1"
+        book["Features"]["A1"], book["Features"]["G4"] = "Our backlog", "TF1"
         book["Features"].merge_cells("A1:E1")
-        book["Features"].merge_cells("E4:E6")
+        book["Features"].merge_cells("G4:G6")
         book["Features"].merge_cells("D7:D9")  # reaches past the last row
 
     wanted = patent.with_values({f"features.BF{k}.requires": ["TF1"] for k in (1, 2, 3)})
@@ -199,7 +199,7 @@ def test_another_kind_of_spreadsheet_is_named(edited, tmp_path):
         ("Features", "A3", datetime.date(2026, 1, 2), "made this a date"),
         ("Features", "A3", "TF1", "row 3, column A: TF1 has a row already"),
         ("Features", "A3", None, "row 3, column A: is empty"),
-        ("Features", "E1", "Requries", "did you mean 'Requires'"),
+        ("Features", "G1", "Requries", "did you mean 'Requires'"),
         ("Features", "D3", -5, r"must be at least 0, not -5 \[sheet Features, row 3, column D\]"),
         ("Times", "B2", "intake oficer", r"did you mean 'intake officer'\? \[sheet Times, row 2"),
         ("Times", "D2", None, "sheet Times, row 2, column D: is empty"),
