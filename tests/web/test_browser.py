@@ -161,13 +161,13 @@ def test_optimize_move_a_feature_and_download(page, server):
 
 def test_edit_with_errors_at_the_row_then_save(page, server):
     open_named(page, server, "patent-office")
-    type_in(page, 2, 4, "BF7")
+    type_in(page, 2, 6, "BF7")
     expect(page.locator('.ag-row[row-id="2"] .problem-text')).to_contain_text("unknown feature 'BF7'")
     tab(page, "Plan")
     click(page, "Optimize")
     expect(page.get_by_text("The inputs have problems")).to_be_visible()
     tab(page, "Inputs")
-    type_in(page, 2, 4, "BF1")
+    type_in(page, 2, 6, "BF1")
     expect(page.locator(".bad-row")).to_have_count(0)
     click(page, "Add row")
     expect(cell(page, 5, 0)).to_be_visible()
