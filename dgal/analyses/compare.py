@@ -8,6 +8,7 @@ from typing import Any
 from ..blocks import Block, Chart, Table, Text
 from ..engine.core.errors import InputError
 from ..engine.core.paths import Path, format_path, found
+from ..engine.core.validation import inner_schema
 from ..engine.running.result import Result, decided_paths
 from ..engine.running.task import Task
 from ..views.viewable import Analysis
@@ -92,7 +93,8 @@ def _summary(result: Result) -> tuple[Row, Any, list[Path]]:
     decided = [] if result.solution is None else [path for path, _ in decided_paths(result._given, result.solution)]
     if result.model and result.model.pins and result.solution is not None:
         decided = [path for _, path, _ in result.model.pins(result.solution)] + decided
-    return row, result.solution, decided
+    schema = result.model.schema if result.model else None
+    return row, result.solution, [path for path in decided if not inner_schema(schema, *path).get("x-derived")]
 
 
 def _view(analysis: Analysis) -> list[Block]:

@@ -2,7 +2,6 @@
 
 import dgal
 
-from ..shared.plans import unplanned_is_never
 from .checks import inputs as checks
 from .checks import schemas
 from .estimates import uncertain
@@ -15,14 +14,14 @@ from .rules.network.output_driven import output_driven
 from .rules.network.service_network import service_network
 from .rules.release_schedule import release_schedule
 from .rules.software_development import software_development
-from .search import decisions, greedy
+from .search import decisions, greedy, overruns, ranking
 
 dgal.model(
     "release_schedule",
     schema=schemas.RELEASE_SCHEDULE,
     maximize="npv",
     checks=checks.RELEASE_SCHEDULE,
-    defaults=unplanned_is_never,
+    defaults=ranking.as_simulated,
     decisions=decisions.open_schedule,
     baseline=decisions.as_is,
     is_limit=is_limit,
@@ -32,11 +31,13 @@ dgal.model(
     groups=greedy.related_features,
     hold=decisions.hold,
     uncertain=uncertain,
+    outcome=overruns.outcome,
     questions=measures.questions,
     metrics=measures.metrics,
     view=views.schedule_view,
     tables=tables.TABLES,
     example=examples.RELEASE_SCHEDULE,
+    traits={"plan": ("feature", "release")},
 )(release_schedule)
 
 dgal.model(

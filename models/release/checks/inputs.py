@@ -57,6 +57,12 @@ def _calendar(data: Json) -> Iterator[Problem]:
     yield from _pay_days(data["development"], ("development",), data["horizon_days"])
 
 
+def _order(data: Json) -> Iterator[Problem]:
+    for path, _ in _decisions_in(data.get("order"), ("order",)):
+        yield Problem(path, "cannot be a decision. List feature ids, or leave the order to dgal")
+    yield from unknown(data.get("order"), data["features"], "feature", ("order",))
+
+
 def _features(data: Json) -> Iterator[Problem]:
     features = data["features"]
     yield from dependency_problems(features, "feature", ("features",))
@@ -154,6 +160,7 @@ RELEASE_SCHEDULE: list[Check] = [
     *SOFTWARE_DEVELOPMENT,
     _form,
     _start_date,
+    _order,
     cautions.of_schedule,
     estimates.ranges,
     estimates.highest_diversions,

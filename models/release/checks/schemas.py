@@ -197,6 +197,7 @@ RELEASE_SCHEDULE = record(
         "network": record(_NETWORK, "root services", "in place of process: a tree of services"),
         **_OPERATION,
         "all_sizes": record(_ALL_SIZES, "", "the range of every size, where a feature gives none of its own"),
+        "order": ids("features to build first within their release; the rest follow by value", **{"x-derived": True}),
         "placeholders": flag("the releases and development costs are made up, which every result then warns of"),
         "currency": text("for display: a code such as EUR"),
         "start_date": text("for display: the date of day 1, as 2027-01-31"),

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 
 import dgal
 from dgal.blocks import Block, Chart, Figures, Span, Table, Text, Timeline
 
-from ...shared.dependencies import dependency_graph
 from ...shared.plans import done_features
 from ...shared.schema import Json
 from .diagrams import dependency_diagram, process_diagram
@@ -112,20 +110,16 @@ def schedule_view(result: dgal.Result) -> list[Block]:
         *dependency_diagram(features, output["plan"], names),
         *_detail_tables(data, output, shown),
         _assumptions(data),
-        *([_for_tracker(features, output["plan"])] if result.feasible else ()),
+        *([_for_tracker(features, output["plan"], output["order"])] if result.feasible else ()),
     ]
 
 
-def _for_tracker(features: Json, plan: Json) -> Table:
+def _for_tracker(features: Json, plan: Json, order: list[str]) -> Table:
     """What is left out is listed with no release, so that importing it clears an earlier one."""
-    import networkx
-
-    waiting = dependency_graph(features).reverse()
-    place = {name: (plan[name] or math.inf, position) for position, name in enumerate(features)}
-    names = [n for n in networkx.lexicographical_topological_sort(waiting, place.get) if not features[n].get("done")]
+    names = [*order, *(name for name in features if not plan[name] and not features[name].get("done"))]
     rows = [
         [name, features[name].get("name", name), *((f"Release {plan[name]:g}", rank) if plan[name] else (None, None))]
-        for rank, name in enumerate(sorted(names, key=lambda name: place[name][0]), start=1)
+        for rank, name in enumerate(names, start=1)
     ]
     return Table("For the tracker", ["Key", "Summary", "Release", "Rank"], rows, detail=True, export=True)
 
@@ -145,7 +139,7 @@ def _not_planned(result: dgal.Result) -> Iterator[Block]:
 
 
 def _routine(path: str) -> bool:
-    return path.lstrip("/").startswith(("plan", "active", "throughput"))
+    return path.lstrip("/").startswith(("plan", "order", "active", "throughput"))
 
 
 def _plan_table(data: Json, shown: list[tuple[str, Json]]) -> Table:

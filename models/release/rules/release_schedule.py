@@ -11,6 +11,7 @@ from ...shared.schema import Json
 from ..calendar import back_to_back, cash_flow, in_period, payments, period_days
 from ..flowchart import NO_PROCESS
 from .network.service_network import per_unit, service_network
+from .order import order_of_work
 from .process.steps import process_periods
 from .software_development import software_development
 
@@ -42,6 +43,7 @@ def release_schedule(data: Json) -> Json:
     return {
         "npv": cash[-1]["running_npv"],
         "plan": plan,
+        "order": order_of_work(data["features"], plan, data.get("order", [])),
         "periods": [_period(*sides) for sides in zip(process, software["periods"], strict=True)],
         "cash_flow": cash,
         "cost_breakdown": _total_costs(process, software["periods"]),

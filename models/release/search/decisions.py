@@ -17,6 +17,7 @@ from ..flows.reuse import FlowRanges
 from ..rules.release_schedule import OPERATION, network_input
 from ..tree import Tree, service_tree
 from .open_visits import open_visits
+from .ranking import with_order
 
 Edit = Callable[[Json], Json]
 
@@ -24,7 +25,7 @@ Edit = Callable[[Json], Json]
 def as_is(data: Json) -> Json:
     """Nothing more is built and no team is paid; the process runs its cheapest way with the features that are done."""
     return {
-        **{key: value for key, value in data.items() if key not in (*OPERATION, "resources")},
+        **{key: value for key, value in data.items() if key not in (*OPERATION, "resources", "order")},
         "features": {name: _as_it_is(feature) for name, feature in data["features"].items()},
         "plan": dict.fromkeys(data["features"]),
         "releases": [{"days": release["days"], "team_size": 0, "productivity": 0} for release in data["releases"]],
@@ -38,19 +39,20 @@ def _as_it_is(feature: Json) -> Json:
 
 def open_schedule(data: Json) -> Json:
     """The input with a marker for each release, running service and free throughput that it does not give."""
-    plan = open_plan(data, len(data["releases"]))["plan"]
+    data = with_order(open_plan(data, len(data["releases"])))
+    plan = data["plan"]
     earliest = {name: min(release or math.inf for release in possible_slots(plan[name])) for name in plan}
     done, periods = done_features(data), range(len(data["releases"]) + 1)
     earliest |= dict.fromkeys(done, 0)
     usable = [[name for name in plan if earliest[name] <= period] for period in periods]
     if "network" in data:
         opened = open_network(network_input(data, usable))
-        return {**data, "plan": plan, **{key: opened[key] for key in OPERATION if key in opened}}
+        return data | {key: opened[key] for key in OPERATION if key in opened}
     latest = {name: max(release or math.inf for release in possible_slots(plan[name])) for name in plan}
     certain = [[name for name in plan if latest[name] <= period] + done for period in periods]
     visits = open_visits(data, certain, usable) if "process" in data else []
     rest = {key: value for key, value in data.items() if key != "throughput"}
-    return rest | {"plan": plan} | ({"throughput": visits} if any(visits) else {})
+    return rest | ({"throughput": visits} if any(visits) else {})
 
 
 def open_network(network: Json) -> Json:
@@ -139,7 +141,7 @@ def _without_worked_out_flows(solution: Json) -> Json:
 
 
 def tidy_schedule(data: Json, solution: Json) -> list[Edit]:
-    """Edits that drop each feature which nothing uses and nobody asked for."""
+    """Edits that drop each feature which nothing uses and nobody asked for, and then give the order of work."""
     import networkx
 
     edits: list[Edit] = []
@@ -155,7 +157,8 @@ def tidy_schedule(data: Json, solution: Json) -> list[Edit]:
         elif solution["plan"][name] is not None:
             edits.append(functools.partial(_never_building, name))
     flows = tidy_network(data, solution)
-    return edits + flows if "network" in data else flows + edits  # visits must follow a feature that is dropped
+    edits = edits + flows if "network" in data else flows + edits  # visits must follow a feature that is dropped
+    return [*edits, with_order] if any(solution["plan"].values()) else edits
 
 
 def _in_use(data: Json, solution: Json) -> set[str]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from ...shared.dependencies import dependency_graph
 from ...shared.plans import done_features, possible_slots
@@ -20,7 +20,7 @@ from .process_start import bundles_by_saving, typical_value
 from .ways import Way, steps, typical, ways_by_step
 
 
-def _with_prerequisites(features: Json) -> dict[str, frozenset[str]]:
+def with_prerequisites(features: Json) -> dict[str, frozenset[str]]:
     """What must be built for each feature to be usable; prerequisites come before their dependents."""
     import networkx
 
@@ -87,11 +87,29 @@ def _by_saving_per_point(
                 heapq.heappush(queue, best(other)[:2])
 
 
+def offers(
+    data: Json, closure: dict[str, frozenset[str]]
+) -> Callable[[set[str], set[str]], Iterator[tuple[float, frozenset[str]]]]:
+    """From the features built and those allowed, to bundles with their daily saving per point, the best first."""
+    features = typical(data["features"])
+    size = {name: float(feature.get("size", 0)) for name, feature in features.items()}
+    if "network" not in data:
+        return lambda built, allowed: bundles_by_saving(
+            data, {name: needed & allowed for name, needed in closure.items() if name in allowed}, size, built
+        )
+    values = ((typical_value(feature), closure[name]) for name, feature in features.items())
+    own = [[Way(0.0, frozenset()), Way(-value, needed)] for value, needed in values if value > 0]
+    every = ways_by_step(data["network"], closure) + own
+    return lambda built, allowed: _by_saving_per_point(
+        [kept for ways in every if (kept := [way for way in ways if way.features <= allowed])], size, built
+    )
+
+
 def suggest_plan(data: Json) -> Json:
     """Take features by daily saving per point, and put each in the first release with room."""
     features, terms = typical(data["features"]), typical(data["development"])
     releases = [typical(release) for release in data["releases"]]
-    closure = _with_prerequisites(features)
+    closure = with_prerequisites(features)
     order = {name: position for position, name in enumerate(closure)}
     size = {name: float(feature.get("size", 0)) for name, feature in features.items()}
     room = [release["days"] * release["team_size"] * release["productivity"] for release in releases]
@@ -128,13 +146,7 @@ def suggest_plan(data: Json) -> Json:
 
     for _, name in sorted((due, name) for name in features if (due := _deadline(data, name)) < math.inf):
         schedule(closure[name], math.inf)
-    if "network" in data:
-        values = ((typical_value(feature), closure[name]) for name, feature in features.items())
-        own = [[Way(0.0, frozenset()), Way(-value, needed)] for value, needed in values if value > 0]
-        offers = _by_saving_per_point(ways_by_step(data["network"], closure) + own, size, built)
-    else:
-        offers = bundles_by_saving(data, closure, size, built)
-    for rate, bundle in offers:
+    for rate, bundle in offers(data, closure)(built, set(features)):
         schedule(bundle, rate)
     return {"plan": plan}
 

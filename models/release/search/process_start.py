@@ -67,6 +67,7 @@ def bundles_by_saving(
     """Bundles of features with their daily saving per point, the best first. The caller adds to `built`."""
     worth = Worth(data, built)
     seeds = [(name,) for name in closure] + [effect.needs for effect in worth.chart.effects]
+    seeds = [seed for seed in seeds if all(name in closure for name in seed)]
     bundles = list(dict.fromkeys(frozenset().union(*(closure[name] for name in seed)) for seed in seeds))
     holding = defaultdict(list)
     for position, bundle in enumerate(bundles):
