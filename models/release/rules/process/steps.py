@@ -59,7 +59,7 @@ def _totals(process: Json, index: int, visits: Json, effects: InForce) -> Json:
     saved: Json = {name: ([], []) for name in visits}
     for effect, adoption in effects:
         for of_step, share in zip(saved[effect.step], (effect.time_saved, effect.cost_saved), strict=True):
-            of_step += [(share, adoption)] if share else []
+            of_step += [(share, adoption)] if any(dgal.value_range(share)) else []
     costs: Json = dict.fromkeys(("labour", "per_item", "fixed", "other"), 0)
     staff: Json = dict.fromkeys(rates, 0)
     steps = {}
@@ -68,14 +68,15 @@ def _totals(process: Json, index: int, visits: Json, effects: InForce) -> Json:
         time_saved, cost_saved = saved[name]
         worked = tightly_reduced(visits[name], time_saved) if minutes else 0  # in visits of today's length
         labour = worked * sum(length / 60 * rates[role] for role, length in minutes.items())
-        per_case = price * (tightly_reduced if price > 0 else reduced)(visits[name], cost_saved) if price else 0
+        least, most = dgal.value_range(price)
+        per_case = price * (tightly_reduced if least > 0 else reduced)(visits[name], cost_saved) if least or most else 0
         for role, length in minutes.items():
             staff[role] += worked * (length / 60 / hours)
         costs["labour"] += labour
         costs["per_item"] += per_case
         steps[name] = {
             "visits": visits[name],
-            "minutes": reduced(float(sum(minutes.values())), time_saved),
+            "minutes": reduced(sum(minutes.values(), 0.0), time_saved),
             "cost_per_day": labour + per_case,
         }
     return {"cost_per_day": sum(costs.values()), "cost_breakdown": costs, "staff": staff, "steps": steps}
