@@ -48,6 +48,20 @@ def holder(task: Task, solution: Any, *, everything: bool) -> Callable[[Any], An
     return lambda data: task.on(replaced_each(data, given)).ask(task.model.hold, solution, everything)
 
 
+def turned_out(task: Task, solution: Any, data: Any) -> tuple[Any, list[str]]:
+    """`data`, which holds `solution`'s plan under other numbers, as the model says it turns out; and what slips."""
+    if task.model.outcome is None:
+        return data, []
+    with blamed_on_model():
+        after = task.ask(task.model.outcome, solution, False)(data)
+    if "plan" in task.model.traits:
+        slot, plans = task.model.traits["plan"][1], (data["plan"], after["plan"])
+        moved = {name: now for name, now in plans[1].items() if plans[0].get(name) != now}
+        return after, [f"{name} slips to {slot} {to}" if to else f"{name} never arrives" for name, to in moved.items()]
+    paths = [path for path, _ in decided_paths(task.data, held(task, solution))]
+    return after, worded_changes(changes(*({format_path(p): found(each, p) for p in paths} for each in (data, after))))
+
+
 def plan_of(task: Task, solution: Any) -> Row:
     """By path, the decisions that holding `solution` fixes."""
     return {} if solution is None else decided_values(task.data, held(task, solution))

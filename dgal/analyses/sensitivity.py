@@ -14,7 +14,7 @@ from ..engine.core.paths import Path, format_path, leaves, replaced, value_at
 from ..engine.running.deciding import decide
 from ..engine.running.result import Result
 from ..engine.running.task import Task
-from ..views.formatting import is_number
+from ..views.formatting import cell, is_number
 from ..views.viewable import Analysis
 from . import analysis as shared
 from .analysis import Row
@@ -76,12 +76,14 @@ def _study(task: Task, how: Solver, solution: Any, measure: str, spread: float, 
     for side, factors in (("low", [1 - spread, *(f for f in _DOWN if f < 1 - spread)]), ("high", [1 + spread, *_UP])):
         steps = probe.allowed(factors)
         best = how.optimize(probe.at(steps[0]), solution)
-        kept = probe.held(steps[0])
+        kept, slips = probe.turned_out(steps[0])
         row[side] = {
             "value": steps[0],
             "limited": bool(shared.fault(task, path, probe.scaled(factors[0]))),
             "best": getattr(best, measure),
             "held": getattr(kept, measure) if kept.feasible else None,
+            "slips": slips,
+            "violations": list(map(str, kept.violations)) or kept.conflict,
         }
         probe.proved &= best.status != "no_solution" and (not best.feasible or best.gap == 0)
         edge = probe.edge(steps)
@@ -104,6 +106,7 @@ class _Probe:
         self.value = value_at(task.data, path)
         self.proved = True
         self.held = functools.cache(self._held)
+        self.turned_out = functools.cache(self._turned_out)
 
     def at(self, value: float) -> Task:
         return self._task.on(replaced(self._task.data, self._path, value))
@@ -128,9 +131,18 @@ class _Probe:
             inner, outer = (inner, middle) if beyond(middle) else (middle, outer)
         return inner, outer
 
+    def _moved(self, value: float) -> tuple[Any, list[str]]:
+        return moved_under_plan(self._task.data, shared.held(self._task, self._solution), [(self._path, value)])
+
+    def _turned_out(self, value: float) -> tuple[Any, list[str]]:
+        """Today's plan priced with its slips, and those slips."""
+        data, broken = self._moved(value)
+        after, slips = (data, []) if broken else shared.turned_out(self._task, self._solution, data)
+        return self.held(value) if after is data else self._how.simulate(self._task.on(after)), slips
+
     def _held(self, value: float) -> Any:
-        held = shared.held(self._task, self._solution)
-        data, broken = moved_under_plan(self._task.data, held, [(self._path, value)])
+        """Today's plan to the letter, by which it is judged to stay best."""
+        data, broken = self._moved(value)
         return Result(status="infeasible", conflict=broken) if broken else self._how.simulate(self._task.on(data))
 
     def _better(self, a: float | None, b: float | None) -> bool:
@@ -190,11 +202,11 @@ class _Probe:
         return own is None or self._better(theirs(value), own)
 
     def zero(self, steps: list[float]) -> list[float]:
-        """Where today's plan, while it keeps every rule, stops saving (or starts to)."""
+        """Where today's plan, with its slips and while it keeps every rule, stops saving (or starts to)."""
         from scipy.optimize import brentq
 
         def savings(value: float) -> Any:
-            return self.held(value).savings
+            return self.turned_out(value)[0].savings
 
         inner = self.value
         for outer in steps:
@@ -207,11 +219,16 @@ class _Probe:
                     root = self._bisect(inner, outer, lambda value: savings(value) * savings(self.value) <= 0)[1]
                 else:
                     root = float(brentq(savings, inner, outer, xtol=1e-7 * abs(self.value)))
-                return [root] if self.held(root).feasible else []
+                return [root] if self.turned_out(root)[0].feasible else []
             if last:
                 break
             inner = outer
         return []
+
+
+def _trouble(side: Row) -> str:
+    broken = side["held"] is None and f"plan breaks {cell(side['violations'], 2)}".strip()
+    return "; ".join(filter(None, [broken, side["slips"] and cell(side["slips"], 3)]))
 
 
 def _view(analysis: Analysis) -> list[Block]:
@@ -222,10 +239,7 @@ def _view(analysis: Analysis) -> list[Block]:
         return f"not allowed past {side['value']:,.5g}" if side["limited"] else side["best"]
 
     def zero(row: Row) -> Any:
-        """A held plan that breaks a rule nearby matters more than where it would stop saving."""
-        breaks = [f"{row[side]['value']:,.5g}" for side in ("low", "high") if row[side]["held"] is None]
-        found = [] if row["zero_savings_at"] is None else [f"{row['zero_savings_at']:,.5g}"]
-        return "; ".join(found + ([f"plan breaks at {', '.join(breaks)}"] if breaks else [])) or None
+        return None if row["zero_savings_at"] is None else f"{row['zero_savings_at']:,.5g}"
 
     def stays(row: Row) -> str:
         ends = []
@@ -235,6 +249,13 @@ def _view(analysis: Analysis) -> list[Block]:
         return " to ".join(ends) + ("" if row["exact"] else " (not proved)")
 
     table = [[r["path"], r["value"], moved(r["low"]), moved(r["high"]), stays(r), zero(r)] for r in rows]
+    troubled = [
+        [row["path"], side["value"], side["held"], _trouble(side)]
+        for row in rows
+        for side in (row["low"], row["high"])
+        if side["slips"] or side["held"] is None
+    ]
+    headers = ["Parameter", "At", measure.capitalize(), "What happens"]
     moving = [row for row in rows if row["swing"] > 0.005]
     series = {
         f"{share} {word}": [None if row[side]["limited"] else row[side]["best"] for row in moving]
@@ -246,15 +267,17 @@ def _view(analysis: Analysis) -> list[Block]:
         f"{share} lower",
         f"{share} higher",
         "Plan stays best",
-        "Savings reach 0 at" if measure == "savings" else "Today's plan",
-    ]
+        "Savings reach 0 at",
+    ][: None if measure == "savings" else -1]
+    held_note = " The last column holds the plan." if measure == "savings" else ""
     labels = [row["path"] for row in moving]
     return [
         Figures({f"{measure.capitalize()} today": analysis[measure]}),
         Chart(
             f"What moves the {measure} most", "tornado", labels, series, measure.capitalize(), origin=analysis[measure]
         ),
-        Table(f"Best {measure} with each parameter moved alone", columns, table),
-        Text("Searched from 0 to 10 times each value (+ marks that end). The last column holds the plan.", "note"),
+        Table(f"Best {measure} with each parameter moved alone", columns, [row[: len(columns)] for row in table]),
+        Text("Searched from 0 to 10 times each value (+ marks that end)." + held_note, "note"),
+        *([Table("Where today's plan does not go as planned", headers, troubled)] if troubled else ()),
         *(Text(f"{row['path']}: {row['error']}", "bad") for row in analysis["rows"] if "error" in row),
     ]

@@ -86,13 +86,14 @@ def _at_point(task: Task, how: Solver, today: Any, values: Row) -> tuple[Row, Ro
     best = how.optimize(moved, today)
     row = shared.figures(best) | {"held": None, "regret": None}
     if today is not None:
-        kept = _kept(task, how, today, values)
+        kept, slips = _kept(task, how, today, values)
         broken = list(map(str, kept.violations)) or kept.conflict
         row["held"] = {
             "feasible": kept.feasible,
             "objective": kept.objective,
             "savings": kept.savings,
             "violations": broken,
+            "slips": slips,
         }
         if kept.feasible and best.feasible:
             row["regret"] = shared.shortfall(task.sign, row, {**row["held"], "bound": kept.objective, "gap": 0})
@@ -100,8 +101,8 @@ def _at_point(task: Task, how: Solver, today: Any, values: Row) -> tuple[Row, Ro
     return row, shared.plan_of(task, best.solution)
 
 
-def _kept(task: Task, how: Solver, today: Any, values: Row) -> Result:
-    """Today's plan at one point. A swept value overrides it; a swept marker or bound only limits it."""
+def _kept(task: Task, how: Solver, today: Any, values: Row) -> tuple[Result, list[str]]:
+    """Today's plan at one point, and what slips. A swept value overrides it; a swept marker or bound only limits it."""
     changes = [(path, value) for text, value in values.items() for path in shared.settable(task, text)]
     data, broken = moved_under_plan(task.data, shared.held(task, today), changes)
     for path, value in changes:
@@ -109,14 +110,17 @@ def _kept(task: Task, how: Solver, today: Any, values: Row) -> Result:
             if is_marker(marker):
                 broken += outside(data, today, at)
                 data = replaced(data, at, found(today, at, marker))
-    return Result(status="infeasible", conflict=broken) if broken else how.simulate(task.on(data))
+    if broken:
+        return Result(status="infeasible", conflict=broken), []
+    data, slips = shared.turned_out(task, today, data)
+    return how.simulate(task.on(data)), slips
 
 
 def _label(row: Row, plan: Row, plans: dict[str, Row]) -> str | None:
-    """A tie with today's plan is no change of plan."""
+    """A tie with today's plan is no change of plan, unless it takes a slip."""
     if row["objective"] is None:
         return None
-    if row["regret"] and row["regret"]["amount"] <= 1e-6 + 1e-9 * abs(row["objective"]):
+    if row["regret"] and not row["held"]["slips"] and row["regret"]["amount"] <= 1e-6 + 1e-9 * abs(row["objective"]):
         return _TODAY
     known = next((label for label, other in plans.items() if not shared.changes(other, plan)), None)
     label = known or f"plan {len(plans) + 1}"
@@ -139,7 +143,9 @@ def _view(analysis: Analysis) -> list[Block]:
             row["held"] and not row["held"]["feasible"] and f"today's plan breaks {cell(row['held']['violations'], 2)}"
         )
         unsure = row["regret"] and not row["regret"]["exact"] and f"regret {shared.worded_range(row['regret'])}"
-        return shared.worded_trouble(row) or broken or unsure or ("not proved best" if row["gap"] != 0 else "")
+        slips = row["held"] and row["held"]["slips"] and f"in today's plan {cell(row['held']['slips'], 2)}"
+        caveat = shared.worded_trouble(row) or broken or unsure or ("not proved best" if row["gap"] != 0 else "")
+        return "; ".join(filter(None, [caveat, slips]))
 
     table = [
         [
