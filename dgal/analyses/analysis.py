@@ -18,6 +18,7 @@ from .batch import Failure
 from .limits import enclosing_marker
 
 Row = dict[str, Any]
+SLIPS_NOTE = "A plan with slips can beat the best plan, which must keep every limit as it is stated."
 
 
 def achievable(row: Row) -> bool:

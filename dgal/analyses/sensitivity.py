@@ -279,5 +279,6 @@ def _view(analysis: Analysis) -> list[Block]:
         Table(f"Best {measure} with each parameter moved alone", columns, [row[: len(columns)] for row in table]),
         Text("Searched from 0 to 10 times each value (+ marks that end)." + held_note, "note"),
         *([Table("Where today's plan does not go as planned", headers, troubled)] if troubled else ()),
+        *([Text(shared.SLIPS_NOTE, "note")] if any(r["low"]["slips"] or r["high"]["slips"] for r in rows) else ()),
         *(Text(f"{row['path']}: {row['error']}", "bad") for row in analysis["rows"] if "error" in row),
     ]

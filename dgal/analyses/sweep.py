@@ -160,6 +160,8 @@ def _view(analysis: Analysis) -> list[Block]:
     blocks: list[Block] = [
         Table("Results", [*paths, f"Best {key}", "Today's plan", "Regret", "Best plan", "Note"], table)
     ]
+    if any(row["regret"] and row["regret"]["amount"] < 0 and row["held"]["slips"] for row in rows):
+        blocks.append(Text(shared.SLIPS_NOTE, "note"))
     others = [[label, shared.worded_changes(shared.changes(plans.get(_TODAY, {}), p))] for label, p in plans.items()]
     if others := [entry for entry in others if entry[0] != _TODAY]:
         blocks.append(Table("How the other plans differ from today's", ["Plan", "Decisions"], others))

@@ -33,7 +33,10 @@ def day_by_day(data, order):
 
 def resized(held, rng):
     features = held["features"].items()
-    return held | {"features": {n: f | {"size": f["size"] * rng.triangular(0.3, 3.5, 1)} for n, f in features}}
+    return held | {
+        "features": {n: f | {"size": f["size"] * rng.triangular(0.5, 2.2, 1)} for n, f in features},
+        "releases": [r | {"productivity": r["productivity"] * rng.choice([0, 0.5, 1, 1.5])} for r in held["releases"]],
+    }
 
 
 def valued(**more):
