@@ -227,7 +227,7 @@ class _Probe:
 
 
 def _trouble(side: Row) -> str:
-    broken = side["held"] is None and f"plan breaks {cell(side['violations'], 2)}".strip()
+    broken = f"plan breaks {cell(side['violations'], 2)}".strip() if side["held"] is None else ""
     return "; ".join(filter(None, [broken, side["slips"] and cell(side["slips"], 3)]))
 
 
