@@ -11,7 +11,6 @@ from ..files.scenario import Source
 from ..files.storage import marked_encoding
 from ..views.viewable import Analysis
 from .backlog import import_backlog
-from .log import looks_like_log
 from .process import import_diagram, import_log
 
 _IMPORTS: dict[str, Any] = {"diagram": import_diagram, "log": import_log, "backlog": import_backlog}
@@ -42,4 +41,6 @@ def kind_of(file: Path, encoding: str | None = None, columns: Any = ()) -> str:
         return "diagram"
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return "backlog"
+    from .log import looks_like_log  # it needs NumPy
+
     return "log" if "case" in columns or "activity" in columns or looks_like_log(file, encoding) else "backlog"

@@ -13,9 +13,7 @@ from ..engine.core.paths import found, leaves, replaced
 from ..files.scenario import Source
 from ..views.formatting import counted
 from ..views.viewable import Analysis
-from .bpmn import read_bpmn
 from .destination import MODEL, destination, problems_in
-from .log import read_log
 from .notes import Notes, ProcessDraft
 
 _MOST_LISTED = 15
@@ -24,6 +22,8 @@ _NOT_IN_FILES = ("staff", "pay_days", "hours_per_day")
 
 def import_diagram(file: Source, into: Any = None, *, hours_per_day: float | None = None) -> Analysis:
     """The scenario `into`, or a new one, with the process of a BPMN 2.0 file, and an account of what was taken."""
+    from .bpmn import read_bpmn  # it needs networkx
+
     return _merged(read_bpmn(Path(file), hours_per_day=hours_per_day), Path(file), into)
 
 
@@ -37,6 +37,8 @@ def import_log(
     progress: Callable[[int, int], Any] | None = None,
 ) -> Analysis:
     """The same for the process that an event log shows. `columns` maps a key to the file's own header."""
+    from .log import read_log  # it needs NumPy
+
     draft = read_log(Path(file), columns=columns, dates=dates, encoding=encoding, progress=progress)
     return _merged(draft, Path(file), into)
 

@@ -162,14 +162,14 @@ def test_predict_equals_the_closed_form(given, truth):
 def test_predict_draws_as_is_with_the_same_sample_and_solves_nothing_per_sample(patent, monkeypatch):
     plan = dgal.optimize(patent)
     monkeypatch.setattr("dgal.engine.solving.driver.solve", None)
-    uncertain = {
-        DEMAND: {"distribution": "uniform", "min": 0, "max": 100},
-        "features.BF2.size": {"distribution": "uniform", "min": 250, "max": 350},
-    }
-    result = dgal.predict(patent, uncertain, samples=600, plan=plan)
+    result = dgal.predict(patent, {DEMAND: {"distribution": "uniform", "min": 0, "max": 100}}, samples=600, plan=plan)
     nobody = Oracle(patent.with_values({DEMAND: 0}).input).npv(PLAN)  # savings are linear in demand, from this
     assert result.chance_of_loss == pytest.approx(-nobody / (plan.savings - nobody), abs=0.06)
     assert result.savings["sd"] == pytest.approx((plan.savings - nobody) / 12**0.5, rel=0.08)
+
+
+def test_predict_gives_each_rules_chance(patent):
+    result = dgal.predict(patent, {"features.BF2.size": {"distribution": "uniform", "min": 250, "max": 350}})
     assert result.rows == [
         {"constraint": "release 2 capacity", "samples": result.broken_samples, "chance": pytest.approx(0.5, abs=0.07)}
     ]

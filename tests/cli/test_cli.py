@@ -53,7 +53,7 @@ def test_json_is_all_that_is_printed(cli):
         ("optimize patent-ofice", 2, "did you mean 'patent-office'"),
         ("optimize patent-office --set nonsense", 2, "PATH=VALUE"),
         ("optimize patent-office --models missing.py", 2, "not a Python file"),
-        ("optimize patent-office --report plan.pdf", 2, ".html or .xlsx"),
+        ("optimize patent-office --report plan.pdf", 2, ".html, .xlsx or .csv"),
         ("optimize supply-chain --minimize co2", 0, "CO2"),
         ("validate patent-office", 0, "valid"),
         ("validate patent-office --set discount_rate=5", 2, "0.05"),
