@@ -1,0 +1,144 @@
+"""Solutions judged on the search's own samples, and what each teaches about the margins that its rules need."""
+
+from __future__ import annotations
+
+import functools
+import math
+import time
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...engine.running.task import Task
+from ..batch import Batch
+from ..sampling.draws import Draws, draw
+from ..sampling.pricing import Priced, price
+from ..study import Solver
+from .guarded import Cut
+
+_MOST_SAMPLES, _FEWEST_SAMPLES, _TRIAL_SAMPLES = 6000, 100, 30
+_MOST_NUMBERS = 4_000_000
+# Aiming a little above the chance asked for ends a search that would else creep up on it for ever.
+_OVERSHOOT = 0.01
+_HEADROOM = 1.25
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """Prices any solution of a task, in this process."""
+
+    task: Task
+    uncertain: Any
+    how: Solver
+    as_is: Any
+
+    def priced(self, solution: Any, draws: Draws, objective: bool = True) -> Priced:
+        batch = Batch(workers=1)
+        priced = price(self.task, self.how, batch, solution, self.as_is, draws, objective)
+        if batch.interrupted:
+            raise KeyboardInterrupt
+        return priced
+
+    def affordable(self, solution: Any, seconds: float) -> int:
+        """How many samples can be checked against the rules in `seconds`. Two trials cancel out the set-up."""
+        draws, spent = draw(self.task, self.uncertain, 4 * _TRIAL_SAMPLES, 0), []
+        for count in (2, _TRIAL_SAMPLES, 4 * _TRIAL_SAMPLES):  # the first pays for imports
+            began = time.monotonic()
+            self.priced(solution, replace(draws, values=draws.values[:count]), objective=False)
+            spent.append(time.monotonic() - began)
+            if spent[1:] and spent[-1] > seconds:
+                return _FEWEST_SAMPLES
+        each = max(spent[2] - spent[1], 1e-9) / (3 * _TRIAL_SAMPLES)
+        return int(max(min(seconds / each, _MOST_SAMPLES, _MOST_NUMBERS / len(draws.paths)), _FEWEST_SAMPLES))
+
+
+@dataclass
+class Candidate:
+    """`draws` are for the rules and end with their mean. The objective, which is dearer, has its own, or none."""
+
+    sampler: Sampler
+    solution: Any
+    draws: Draws
+    objective_draws: Draws | None
+    exempt: Collection[str]
+
+    def __post_init__(self) -> None:
+        self._rules = self.sampler.priced(self.solution, self.draws, objective=False)
+        self._kept = ~self._rules.failed
+        self._kept[-1] = False
+        broken = self._rules.broken.items() if self._kept.any() else ()
+        self.chances = {name: 1 - float(mask[self._kept].mean()) for name, mask in broken if name not in self.exempt}
+
+    @functools.cached_property
+    def cost(self) -> float:
+        """The expected objective, as it is minimized. Without draws, the objective at the mean stands for it."""
+        if self.objective_draws is None:
+            return self.sampler.task.sign * float(self._rules.objective[-1])
+        priced = self.sampler.priced(self.solution, self.objective_draws)
+        values = priced.objective[~priced.failed]
+        return self.sampler.task.sign * float(values.mean()) if len(values) else math.inf
+
+    def short(self, confidence: float) -> list[str]:
+        return [name for name, chance in self.chances.items() if chance < confidence]
+
+    def margins(self, confidence: float, before: dict[str, float]) -> dict[str, float]:
+        """For each rule, how far its quantile lies from its value at the mean draw."""
+        margins = dict(before)
+        for name, excess in self._rules.excess.items():
+            if name not in self.exempt and (values := self._measured(name)) is not None:
+                quantile = _quantile(values, confidence)
+                signed = values.min() < 0  # else only misses are known, and not the room that is left
+                margin = quantile - float(excess[-1]) + (0.0 if signed else before.get(name, 0.0))
+                if math.isfinite(margin) and values.min() < values.max():
+                    margins[name] = margin
+        return margins
+
+    def cuts(self, confidence: float) -> list[Cut]:
+        """For each rule that falls short, a draw at which it must also hold: the likeliest at its quantile."""
+        import numpy as np
+
+        rows, cuts = self.draws.values[self._kept], []
+        centred = rows - rows.mean(axis=0)
+        for name in self.short(confidence):
+            values = self._measured(name)
+            if values is not None and values.min() < 0 < values.var():
+                slope = centred.T @ values / len(values) / values.var()
+                row = rows.mean(axis=0) + slope * (_quantile(values, confidence) - values.mean())
+                row = row.clip(rows.min(axis=0), rows.max(axis=0))
+            else:  # the least unusual sample that breaks it
+                distance = ((centred / np.maximum(rows.std(axis=0), 1e-300)) ** 2).sum(axis=1)
+                row = rows[np.where(self._rules.broken[name][self._kept], distance, np.inf).argmin()]
+            cuts.append(({name}, row))
+        return cuts
+
+    def cautious_draw(self, margins: dict[str, float]) -> Any:
+        """A draw that strains each rule by its margin or more. A heuristic knows no margins, but can plan for this.
+
+        Numbers of one kind all move the same way, since the next solution may lean on some that this one does not.
+        """
+        import numpy as np
+
+        rows = self.draws.values[self._kept]
+        spread = np.maximum(rows.std(axis=0), 1e-300)
+        measured = {name: v for name in margins if margins[name] > 0 and (v := self._measured(name)) is not None}
+        if not measured:
+            return self.draws.values[-1]
+        standard = (rows - rows.mean(axis=0)) / spread
+        strains = np.array([standard.T @ values / len(rows) for values in measured.values()])
+        kinds = np.unique([str((path[0], path[-1])) for path in self.draws.paths], return_inverse=True)[1]
+        worse = np.sign(np.bincount(kinds, strains.sum(axis=0)))[kinds]
+        steps = [margins[name] / rate for name, rate in zip(measured, strains @ worse, strict=True) if rate > 0]
+        row = rows.mean(axis=0) + _HEADROOM * max(steps, default=0.0) * worse * spread
+        return row.clip(rows.min(axis=0), rows.max(axis=0))
+
+    def _measured(self, name: str) -> Any:
+        import numpy as np
+
+        values = self._rules.excess[name][self._kept] if name in self._rules.excess else np.empty(0)
+        return values if len(values) and np.isfinite(values).all() else None
+
+
+def _quantile(values: Any, confidence: float) -> float:
+    import numpy as np
+
+    return float(np.quantile(values, confidence + _OVERSHOOT * (1 - confidence), method="higher"))

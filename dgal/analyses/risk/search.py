@@ -1,0 +1,188 @@
+"""Search for the best expected objective among solutions whose inequalities each hold with a given chance."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from ...engine.core.errors import ModelError
+from ...engine.core.paths import found as found_at
+from ...engine.core.paths import replaced_each
+from ...engine.running.deciding import decide
+from ...engine.running.simulate import baseline
+from ...engine.running.task import Task
+from ...engine.solving.settings import Settings
+from ...engine.symbolic.constraints import format_name
+from ...engine.symbolic.expressions import Comparison
+from ...views.formatting import is_number
+from ..sampling.draws import Draws, draw
+from ..study import Solver
+from .candidates import Candidate, Sampler
+from .guarded import Cut, Guarded
+
+_SEED = 1  # not that of the check
+_SMALL_COLUMNS, _LARGE_COLUMNS = 60, 1500
+_COPIED_COLUMNS, _MOST_COPIES, _FEWEST_COPIES = 4000, 200, 20
+_OBJECTIVE_SAMPLES = 1000
+_FREE_ROUNDS, _MOST_ROUNDS, _MOST_CUTS = 2, 12, 40
+_SOLVES = 5  # that the time is split for
+_PRICING_SHARE = 0.03
+
+
+class Search:
+    """Its candidates serve every confidence. `settings.report` hears of progress, and may stop it, as Ctrl-C does."""
+
+    def __init__(self, task: Task, uncertain: Any, settings: Settings) -> None:
+        self.task, self.candidates = task, list[Candidate]()
+        self._seconds = settings.seconds_left
+        self._draws = draw(task, uncertain, _OBJECTIVE_SAMPLES, _SEED, stratified=True)
+        self._objective_draws: Draws | None = None
+        self.samples = 0  # that each candidate's rules are judged on
+        self.as_is = baseline(task, settings.deadline)
+        self.settings = replace(settings, reference=task.sign * (self.as_is.objective or 0.0) if self.as_is else 0.0)
+        how = Solver(None if math.isinf(self._seconds) else self._seconds, settings.gap, settings.solver)
+        self.sampler = Sampler(task, uncertain, how, self.as_is.solution if self.as_is else None)
+        centre = task.on(self._draws.put(task.data, self._draws.means()))
+        self._centre = Guarded(**vars(centre), draws=self._draws)
+        binding = centre.bind(centre.ask(task.model.decisions))
+        rules = centre.run(binding).constraints
+        self.equalities = {format_name(name) for name, rule in rules if type(rule) is Comparison and rule.sense == "=="}
+        self._columns = len(binding.lower)
+        # In a large model, what a plan turns into takes as long to work out as a solve.
+        self.dear = task.model.outcome is not None and self._columns > _LARGE_COLUMNS
+        self.watch: Callable[[], bool] = lambda: False
+
+    def best(self, confidence: float) -> Candidate | None:
+        keeping = [each for each in self.candidates if not each.short(confidence)]
+        return min(keeping, key=lambda each: each.cost) if keeping[1:] else next(iter(keeping), None)
+
+    def begin(self, deadline: float, start: Any = None) -> Candidate | None:
+        """The best solution at the mean draw or, where there is none, at the scenario's own numbers."""
+        for task in (self._centre, self.task):
+            found = self._solved(task, deadline, start, patient=True)
+            if found is not None:
+                return found
+        return None
+
+    def reach(self, confidence: float, deadline: float, thorough: bool = True) -> None:
+        """Add candidates for one confidence. `thorough` also tries what pays only on a small model."""
+        guarded = self._with_copies(deadline) if thorough else self._centre
+        self._by_margins(guarded, confidence, deadline, thorough)
+        if self._columns <= _SMALL_COLUMNS and (thorough or self.best(confidence) is None):
+            with suppress(ModelError):  # a cut is no sample, and the model need not run there
+                self._by_cuts(guarded, confidence, deadline)
+            if self.task.model.outcome:  # where an overrun costs, more caution than was asked for may pay
+                self._by_margins(guarded, (1 + confidence) / 2, deadline, thorough=False)
+
+    def judged(self, solution: Any) -> Candidate:
+        for each in self.candidates:
+            if each.solution == solution:
+                return each
+        if not self.candidates:
+            self._choose_samples(solution)
+        self.candidates.append(Candidate(self.sampler, solution, self._draws, self._objective_draws, self.equalities))
+        if self.watch():
+            raise KeyboardInterrupt
+        return self.candidates[-1]
+
+    def _choose_samples(self, solution: Any) -> None:
+        import numpy as np
+
+        task, sampler, seconds = self.task, self.sampler, _PRICING_SHARE * self._seconds
+        self.samples = sampler.affordable(solution, seconds)
+        if not self.dear:
+            count = min(self.samples, _OBJECTIVE_SAMPLES)
+            self._objective_draws = draw(task, sampler.uncertain, count, _SEED, stratified=True)
+        draws = draw(task, sampler.uncertain, self.samples, _SEED, stratified=True)
+        assert self._centre.draws is not None
+        self._draws = replace(draws, values=np.vstack([draws.values, self._centre.draws.means()]))
+
+    def _solved(self, task: Task, deadline: float, start: Any, patient: bool = False) -> Candidate | None:
+        """A `patient` solve that has nothing by `deadline` goes on until it has something."""
+        if not patient and time.monotonic() >= deadline:
+            return None
+        stopped = False
+
+        def report(value: float, _: float) -> bool:
+            nonlocal stopped
+            stopped = stopped or self.watch()
+            return stopped or (math.isfinite(value) and time.monotonic() >= deadline)
+
+        settings = replace(self.settings, deadline=self.settings.deadline if patient else deadline, report=report)
+        decided = decide(task, settings, [] if start is None else [start])
+        found = self.judged(self._on_own_numbers(decided.best.solution)) if decided.best else None
+        if stopped or (decided.interrupted and time.monotonic() < deadline):
+            raise KeyboardInterrupt
+        return found
+
+    def _on_own_numbers(self, solution: Any) -> Any:
+        own = [(path, found_at(self.task.data, path)) for path in self._draws.paths]
+        return replaced_each(solution, [(path, value) for path, value in own if is_number(found_at(solution, path))])
+
+    def _with_copies(self, deadline: float) -> Guarded:
+        """The task with its objective averaged over copies, if that differs from the objective at the mean.
+
+        Copies share all decisions, so they are not for a model that leaves some to be made day by day.
+        """
+        count = min(_COPIED_COLUMNS // max(self._columns, 1), _MOST_COPIES)
+        if self.task.model.hold or count < _FEWEST_COPIES:
+            return self._centre
+        draws = draw(self.task, self.sampler.uncertain, count, _SEED, stratified=True)
+        averaged = replace(self._centre, copies=list(draws.values))
+        with suppress(ModelError):  # some draw is beyond what the model can take
+            self._solved(averaged, _part(deadline, 3), self.candidates[0].solution)
+            for each in self.candidates:
+                at_mean = self.task.evaluate(draws.put(each.solution, draws.means())).objective or 0.0
+                if not math.isclose(averaged.evaluate(each.solution).objective or 0.0, at_mean, abs_tol=1e-9):
+                    return averaged
+        return self._centre
+
+    def _by_margins(self, guarded: Guarded, confidence: float, deadline: float, thorough: bool) -> None:
+        last, margins, solvable = self.candidates[-1], dict[str, float](), dict[str, float]()
+        wanted = last.margins(confidence, margins)
+        for done in range(_MOST_ROUNDS):
+            if done and _same(wanted, margins):
+                return
+            margins, kept = wanted, self.best(confidence)
+            until = _part(deadline, max(_SOLVES - done, 2))
+            tightened = self._with_margins(guarded, margins, last)
+            found = self._solved(tightened, until, (kept or last).solution)
+            if time.monotonic() >= deadline or (found and not thorough and not found.short(confidence)):
+                return
+            if found is None:  # too tight, or too little time
+                wanted = {name: (margin + solvable.get(name, 0.0)) / 2 for name, margin in margins.items()}
+                continue
+            last, solvable, wanted = found, margins, found.margins(confidence, margins)
+            if done + 1 >= _FREE_ROUNDS or not thorough:  # margins that only grow cannot go round in circles
+                wanted = {name: max(margin, margins.get(name, margin)) for name, margin in wanted.items()}
+
+    def _with_margins(self, guarded: Guarded, margins: dict[str, float], last: Candidate) -> Guarded:
+        """Tightening spoils the earlier solutions, and a large model needs a start that fits."""
+        if (heuristic := guarded.model.heuristic) is None:
+            return replace(guarded, margins=margins)
+        row = last.cautious_draw(margins)
+        model = replace(guarded.model, heuristic=lambda data: heuristic(self._draws.put(data, row)))
+        return replace(guarded, margins=margins, model=model)
+
+    def _by_cuts(self, guarded: Guarded, confidence: float, deadline: float) -> None:
+        """One margin is too much for steady items and too little for erratic ones. A cut weighs each by itself."""
+        cuts: list[Cut] = []
+        last = None
+        for _ in range(_MOST_CUTS):
+            found = self._solved(replace(guarded, cuts=tuple(cuts)), _part(deadline, 2), last and last.solution)
+            if found is None or found is last or not found.short(confidence):
+                return
+            last, cuts = found, cuts + found.cuts(confidence)
+
+
+def _part(deadline: float, parts: int) -> float:
+    now = time.monotonic()
+    return now + (deadline - now) / parts
+
+
+def _same(a: dict[str, float], b: dict[str, float]) -> bool:
+    return all(math.isclose(margin, b.get(name, 0.0), rel_tol=1e-6, abs_tol=1e-9) for name, margin in a.items())
