@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
+from .analyses.risk.checking import with_own_risk
+from .analyses.risk.optimize import optimize_under_uncertainty
 from .engine.core.registry import Objective
 from .engine.running.optimize import optimize_task
 from .engine.running.result import Progress
@@ -33,7 +35,7 @@ def simulate(
     """
     seconds = checked_limits(time_limit)
     task = prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints)
-    return viewable(simulate_task(task, seconds))
+    return viewable(with_own_risk(task, simulate_task(task, seconds)))
 
 
 def optimize(
@@ -48,16 +50,22 @@ def optimize(
     gap: float = 1e-4,
     start: Any = None,
     progress: Callable[[Progress], Any] | None = None,
+    uncertain: Mapping[str, Any] | None = None,
+    confidence: float | None = None,
 ) -> Result:
     """The best solution of a scenario, or of a model (a function or a name) on `input`, within `time_limit`.
 
     `constraints` adds a function of the output. `start` is an earlier Result, or its solution.
     `progress` is called several times a second; returning True, like Ctrl-C, ends the search early.
+    With `uncertain` (by default the scenario's own) or `confidence` (0.8), it seeks the best expected objective
+    among solutions that keep each inequality with that chance.
     """
     began = time.monotonic()
     settings = Settings(deadline=began + checked_limits(time_limit, gap), gap=gap, solver=checked_solver(solver))
-    task = prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints)
-    return viewable(optimize_task(task.with_goal(), settings, start, progress, began))
+    task = prepare(model, input, minimize=minimize, maximize=maximize, constraints=constraints).with_goal()
+    if uncertain is None and confidence is None:
+        return viewable(with_own_risk(task, optimize_task(task, settings, start, progress, began)))
+    return viewable(optimize_under_uncertainty(task, uncertain, confidence, settings, start, progress, began))
 
 
 def trace(

@@ -19,6 +19,9 @@ from . import options as o
 from .progress import status_line
 
 Start = Annotated[Path | None, typer.Option(metavar="FILE", help="Start from an earlier --json result.")]
+Confidence = Annotated[
+    str | None, typer.Option(metavar="CHANCE", help="Keep each inequality with this chance, as in 0.8 or 80%.")
+]
 
 
 def optimize(
@@ -30,6 +33,8 @@ def optimize(
     minimize: o.Minimize = None,
     maximize: o.Maximize = None,
     start: Start = None,
+    uncertain: o.Uncertain = None,
+    confidence: Confidence = None,
     models: o.Models = None,
     repository: o.Folder = None,
     as_json: o.Json = False,
@@ -49,9 +54,12 @@ def optimize(
             solver=solver,
             gap=gap,
             start=_earlier_solution(start),
+            uncertain=o.distributions(uncertain),
+            confidence=None if confidence is None else o.parse_value(confidence, "--confidence"),
             progress=lambda state: update(str(state)),
             time_limit=max(deadline - time.monotonic(), 0),
         )
+        result.risk  # noqa: B018  (worked out here, while stdout is diverted)
     o.deliver(result, as_json, detail, report)
 
 
@@ -81,7 +89,7 @@ def simulate(
     o.load_models(models)
     with o.quiet_stdout():
         result = dgal.simulate(o.open_scenario(scenario, sets, repository), time_limit=time_limit)
-        result.baseline  # noqa: B018  (worked out here, while stdout is diverted)
+        result.baseline, result.risk  # noqa: B018  (worked out here, while stdout is diverted)
     o.deliver(result, as_json, detail, report)
 
 

@@ -9,6 +9,7 @@ from ..engine.core.paths import format_path, leaves
 from ..engine.running.result import TOO_WIDE, Result
 from ..engine.running.task import blamed_on_model
 from .formatting import cell, counted
+from .risk import risk_sentences, risk_tables, unmet_blocks
 
 
 def result_blocks(result: Result) -> list[Block]:
@@ -21,10 +22,17 @@ def result_blocks(result: Result) -> list[Block]:
     if result.violations:
         warning = f"This breaks {counted(len(result.violations), 'rule')}, so the figures below cannot be achieved."
         broken = Table("Broken rules", ["Rule"], [[rule] for rule in result.violations])
-        return [Text(warning, "bad"), *warnings, broken, *body]
+        return [Text(warning, "bad"), *warnings, broken, *risk_sentences(result.risk), *body, *risk_tables(result.risk)]
     headlines = 1 if body and isinstance(body[0], Text) else 0
     verdict = Text(_standing(result), "note" if result.status == "optimal" else "plain")
-    return [*body[:headlines], *warnings, verdict, *body[headlines:]]
+    return [
+        *body[:headlines],
+        *risk_sentences(result.risk),
+        *warnings,
+        verdict,
+        *body[headlines:],
+        *risk_tables(result.risk),
+    ]
 
 
 def _too_wide(result: Result) -> bool:
@@ -37,6 +45,9 @@ def _standing(result: Result) -> str:
     if result.status == "optimal" and not result.gap:
         return "Proved best."
     stopped = "Stopped early; not" if result.interrupted else "Not"
+    if result.risk and (asked := result.risk["confidence"]):
+        found = f"the best found that keeps each inequality with a chance of {asked * 100:g}%"
+        return f"{stopped} proved best: {found}. The other figures are for the estimates as given."
     if result.bound is None or result.objective is None:
         ending = "." if _too_wide(result) else " yet. Allow more time."
         return f"{stopped} proved best, and how much better is possible is not known{ending}"
@@ -50,6 +61,8 @@ def _standing(result: Result) -> str:
 
 
 def _without_answer(result: Result) -> list[Block]:
+    if result.risk:
+        return unmet_blocks(result.risk)
     if result.status == "unbounded":
         return [
             Text("Unbounded: the objective improves without limit. Bound the decisions or add a constraint.", "bad")

@@ -63,7 +63,7 @@ class Progress:
 
 
 class Reference:
-    """The baseline's run, made when first asked for: it may need a solver where the result did not."""
+    """The baseline's run, or the risk, made when first asked for: it may cost more than the result did."""
 
     def __init__(self, make: Callable[[], Any]) -> None:
         self._make = make
@@ -99,6 +99,7 @@ class Result:
     _sign: float = 1.0
     _goal: str | None = None
     _reference: Reference = field(default_factory=lambda: Reference(lambda: None), compare=False)
+    _risk: Reference = field(default_factory=lambda: Reference(lambda: None), compare=False)
 
     @property
     def baseline(self) -> float | None:
@@ -116,6 +117,12 @@ class Result:
         return self._sign * (self.baseline - self.objective) + 0.0
 
     @property
+    def risk(self) -> dict[str, Any] | None:
+        """How the solution fares on samples of the uncertain numbers, where there are any."""
+        risk: dict[str, Any] | None = self._risk.run
+        return risk
+
+    @property
     def decisions(self) -> dict[str, Any]:
         """By path, what `solution` holds where the input had a marker or nothing."""
         return decided_values(self._given, self.solution)
@@ -127,7 +134,8 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """Strict JSON: no NaN and no Infinity."""
         violations = [{"name": broken.name, "amount": broken.amount} for broken in self.violations]
-        return {key: violations if key == "violations" else strict(getattr(self, key)) for key in _KEYS}
+        keys = _KEYS if self.risk is None else [*_KEYS, "risk"]
+        return {key: violations if key == "violations" else strict(getattr(self, key)) for key in keys}
 
     def __repr__(self) -> str:
         names = ("status", "objective", "savings", "gap", "violations", "conflict", "warnings")

@@ -1,0 +1,81 @@
+"""What is reported of a solution's risk, all from samples that no search has seen."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from ...engine.core.errors import DgalError
+from ...engine.core.markers import is_marker
+from ...engine.core.paths import format_path, found, leaves
+from ...engine.running.result import Reference, Result
+from ...engine.running.task import Task
+from ...views.formatting import is_number
+from ..analysis import Row, plan_of
+from ..sampling.draws import draw
+from ..sampling.summary import summarize
+from ..study import Solver
+from .candidates import Sampler
+
+_SEED = 0
+_MOST_VALUED = 1000
+_UNASKED_SECONDS = 1.0
+
+
+def checked(sampler: Sampler, solution: Any, samples: int, equalities: Collection[str] = ()) -> Row:
+    """`predict`'s figures, and as `chances` the chance that each rule holds, for those that ever break."""
+    draws = draw(sampler.task, sampler.uncertain, samples, _SEED)
+    priced = valued = sampler.priced(solution, replace(draws, values=draws.values[:_MOST_VALUED]))
+    if samples > _MOST_VALUED:  # the rules alone are quick, and a chance needs many samples
+        priced = sampler.priced(solution, draws, objective=False)
+    masks = priced.broken.items() if not priced.failed.all() else ()
+    chances = {name: 1 - float(mask[~priced.failed].mean()) for name, mask in masks if mask[~priced.failed].any()}
+    exempt = [name for name in chances if name in equalities]
+    rules = {"chances": chances, "chance_samples": int((~priced.failed).sum()), "equalities": exempt}
+    return summarize(sampler.task, solution, valued) | rules
+
+
+def with_own_risk(task: Task, result: Result) -> Result:
+    """Where the scenario holds its own uncertainty, `risk` is worked out when it is first read."""
+    if result.solution is None or task.goal is None or not (task.model.uncertain and task.ask(task.model.uncertain)):
+        return result
+    return replace(result, _risk=Reference(functools.partial(_own_risk, task, result)))
+
+
+def _own_risk(task: Task, result: Result) -> Row:
+    as_is = result._reference.run
+    sampler = Sampler(task, None, Solver(), as_is.solution if as_is else None)
+    try:
+        samples = min(sampler.affordable(result.solution, _UNASKED_SECONDS), _MOST_VALUED)
+        return {"confidence": None, **checked(sampler, result.solution, samples)}
+    except DgalError as error:  # the answer stands without its range
+        return {"confidence": None, "error": str(error)}
+
+
+def to_pull_in(task: Task, solution: Any, bolder: Any) -> list[Row]:
+    """The decisions that `bolder` takes earlier or adds, the earliest first."""
+    opened, now, then = task.ask(task.model.decisions), plan_of(task, solution), plan_of(task, bolder)
+    ranked = []
+    for path, marker in leaves(opened, is_marker):
+        if not is_marker(marker) or format_path(path) not in now.keys() | then.keys():
+            continue
+        before, after = found(solution, path), found(bolder, path)
+        if "options" not in marker:
+            rank, more = 0.0, after > before + 1e-6
+        elif is_number(after) and (before is None or is_number(before)):
+            rank, more = after, after < (math.inf if before is None else before)
+        else:
+            continue
+        if more:
+            ranked.append((rank, path, {"decision": format_path(path), "planned": before, "with_room": after}))
+    place = _order_of_work(task, bolder) if ranked else {}
+    return [row for *_, row in sorted(ranked, key=lambda each: (each[0], place.get(each[1][-1], 0)))]
+
+
+def _order_of_work(task: Task, solution: Any) -> dict[Any, int]:
+    output = task.evaluate(solution).raw_output
+    order = output.get("order", []) if isinstance(output, dict) else []
+    return {name: place for place, (_, name) in enumerate(leaves(order)) if isinstance(name, str)}

@@ -1,0 +1,69 @@
+"""A Result's `risk` as blocks."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..blocks import Block, Table, Text
+from .formatting import cell
+
+Risk = Mapping[str, Any]
+
+
+def percent(share: float) -> str:
+    return f"{share:.1%}"
+
+
+def least_chance(risk: Risk) -> float:
+    return float(min((p for name, p in risk["chances"].items() if name not in risk["equalities"]), default=1.0))
+
+
+def risk_sentences(risk: Risk | None) -> list[Block]:
+    """What belongs beside the headline."""
+    if risk is None:
+        return []
+    if not risk.get("objective"):
+        return [Text(f"The risk could not be worked out: {risk.get('error', 'no sample could be priced')}", "bad")]
+    measure = "savings" if risk["savings"] else "objective"
+    mean, low, high = (cell(risk[measure][key]) for key in ("mean", "p10", "p90"))
+    timely = "" if risk.get("on_time") is None else f" Expect {risk['on_time']:.0%} to arrive on time."
+    blocks: list[Block] = [
+        Text(f"Allowing for uncertainty, expected {measure}: {mean}, from {low} (P10) to {high} (P90).{timely}")
+    ]
+    if failed := risk["failed_samples"]:
+        blocks.append(Text(f"{failed:,} of {risk['samples']:,} samples could not be priced, and are left out.", "bad"))
+    if (asked := risk["confidence"]) is not None:
+        noise = min(2 * math.sqrt(asked * (1 - asked) / max(risk["chance_samples"], 1)), 0.02)
+        blocks += [
+            Text(f"On fresh samples {name} holds in {percent(chance)}, short of the {percent(asked)} asked for.", "bad")
+            for name, chance in risk["chances"].items()
+            if chance < asked - noise
+        ]
+    return blocks
+
+
+def risk_tables(risk: Risk | None) -> list[Block]:
+    if risk is None or not risk.get("chances"):
+        return pull_in_table(risk or {}, "Pull in when there is room")
+    rows = [[name, percent(chance)] for name, chance in risk["chances"].items()]
+    title = f"Rules that can break, on {risk['chance_samples']:,} fresh samples"
+    return [Table(title, ["Rule", "Chance that it holds"], rows), *pull_in_table(risk, "Pull in when there is room")]
+
+
+def pull_in_table(risk: Risk, title: str, detail: bool = False) -> list[Block]:
+    rows = [
+        [row["decision"], "never" if row["planned"] is None else row["planned"], row["with_room"]]
+        for row in risk.get("pull_in", ())
+    ]
+    return [Table(title, ["Decision", "Planned", "With room"], rows, detail)] if rows else []
+
+
+def unmet_blocks(risk: Risk) -> list[Block]:
+    found = f"No solution was found that keeps each rule with a chance of {percent(risk['confidence'])}"
+    rows = [[name, percent(chance)] for name, chance in risk["unmet"].items()]
+    return [
+        Text(f"{found}, and none was ruled out. Ask for less confidence, relax a rule, or allow more time.", "bad"),
+        Table("Where the nearest solution falls short", ["Rule", "Chance that it holds"], rows),
+    ]
