@@ -14,6 +14,7 @@ from .analyses.explain import explain
 from .analyses.learn import learn
 from .analyses.pareto import pareto
 from .analyses.predict import predict
+from .analyses.risk.tradeoff import tradeoff
 from .analyses.sensitivity import sensitivity
 from .analyses.sweep import sweep
 from .engine.core.cautions import Caution
@@ -93,6 +94,7 @@ __all__ = [
     "sweep",
     "tables",
     "trace",
+    "tradeoff",
     "validate",
     "value_range",
 ]

@@ -1,0 +1,108 @@
+"""What does caution cost? The best solution at each of a few levels of confidence."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...blocks import Block, Chart, Table, Text
+from ...engine.core.errors import InputError
+from ...engine.running.optimize import optimize_task
+from ...views.risk import least_chance, percent, pull_in_table
+from ...views.viewable import Analysis
+from .. import analysis as shared
+from ..analysis import Row
+from ..study import Options, nothing_to_analyse, published
+from .candidates import Candidate
+from .checking import checked, to_pull_in
+from .optimize import checked_confidence
+from .search import Search
+
+_GAP = 0.01  # a finer solve at a guessed margin is lost in the noise of sampling
+
+
+@published("workers", "executor")
+def tradeoff(
+    options: Options,
+    scenario: Any,
+    uncertain: Mapping[str, Any] | None = None,
+    *,
+    confidence: Sequence[float] = (0.5, 0.8, 0.95),
+) -> Analysis:
+    """Expected savings against reliability: a row for the estimates alone, and one for each `confidence`.
+
+    `uncertain` is as in `predict`. `time_limit` is for all the searches together; the checks come on top.
+    """
+    task, how, batch = options.open(scenario)
+    levels = sorted(set(map(checked_confidence, confidence if isinstance(confidence, list | tuple) else [confidence])))
+    if not levels:
+        raise InputError("give at least one confidence, such as 0.8")
+    title, steps = f"Trade-off: {task.name}", len(levels) + 1
+    settings = how.settings()
+    search = Search(task, uncertain, replace(settings, gap=max(how.gap, _GAP)))
+
+    def share(done: int) -> float:
+        now = time.monotonic()
+        return now + (settings.deadline - now) / (steps - done)
+
+    nominal = optimize_task(task, replace(settings, deadline=share(0), gap=max(how.gap, _GAP / 10)))
+    if nominal.solution is None or nominal.interrupted:
+        return nothing_to_analyse(title, nominal)
+    finished: list[float] = []
+    try:
+        search.judged(nominal.solution)
+        for done, level in enumerate(levels, 1):
+            batch.tell(done, steps)
+            search.reach(level, share(done), thorough=task.model.hold is None)
+            finished.append(level)
+    except KeyboardInterrupt:
+        batch.interrupted = True
+    chosen: list[tuple[float | None, Candidate | None]] = [(None, each) for each in search.candidates[:1]]
+    chosen += [(level, search.best(level)) for level in finished]
+    rows: list[Row] = []
+    bolder = nominal.solution
+    for asked, candidate in chosen:
+        if candidate is None:
+            rows.append({"confidence": asked, "status": "no_solution"})
+            continue
+        solution = candidate.solution
+        row = checked(search.sampler, solution, search.samples, search.equalities)
+        row |= {"plan": shared.plan_of(task, solution), "pull_in": to_pull_in(task, solution, bolder)}
+        rows.append({"confidence": asked, **row, "status": "feasible"})
+        bolder = solution
+    return Analysis(title, _view, status="feasible", interrupted=batch.interrupted, rows=rows)
+
+
+def _label(row: Row) -> str:
+    return "Estimates alone" if row["confidence"] is None else f"{row['confidence'] * 100:g}% confidence"
+
+
+def _view(analysis: Analysis) -> list[Block]:
+    rows = [row for row in analysis["rows"] if row.get("objective")]
+    missed = [Text(f"{_label(row)}: no solution was found.", "bad") for row in analysis["rows"] if row not in rows]
+    if not rows:
+        return [*missed]
+    measure = "savings" if rows[0]["savings"] else "objective"
+    timed = all(row.get("on_time") is not None for row in rows)
+    reliability = [row["on_time"] if timed else least_chance(row) for row in rows]
+    table = [
+        [_label(row), *(row[measure][key] for key in ("mean", "p10", "p90")), percent(least_chance(row))]
+        + ([percent(row["on_time"])] if timed else [])
+        for row in rows
+    ]
+    columns = ["Plan", f"Expected {measure}", "P10", "P90", "Least chance of a rule", *["On time"] * timed]
+    means = [row[measure]["mean"] for row in rows]
+    series = {_label(row): [mean if k == at else None for k, mean in enumerate(means)] for at, row in enumerate(rows)}
+    axis = "On time (%)" if timed else "Least chance that a rule holds (%)"
+    failed = max(row["failed_samples"] for row in rows)
+    return [
+        Table("What caution costs", columns, table),
+        *missed,
+        *([Text(f"Up to {failed:,} samples could not be priced, and are left out.", "bad")] if failed else []),
+        Text("Checked on samples that the search never saw. No plan is proved best.", "note"),
+        Chart("Expected value against reliability", "points", [100 * x for x in reliability], series, axis, columns[1]),
+        *(block for row in rows for block in pull_in_table(row, f"{_label(row)}: pull in when there is room", True)),
+        Table("The plans", ["Plan", "Decisions"], [[_label(r), shared.worded_changes(r["plan"])] for r in rows], True),
+    ]
