@@ -81,6 +81,10 @@ class Candidate:
     def short(self, confidence: float) -> list[str]:
         return [name for name, chance in self.chances.items() if chance < confidence]
 
+    def fits(self, margins: dict[str, float]) -> bool:
+        """Whether it keeps its rules, so tightened, at the mean."""
+        return all(excess[-1] + margins.get(name, 0.0) <= 1e-6 for name, excess in self._rules.excess.items())
+
     def margins(self, confidence: float, before: dict[str, float]) -> dict[str, float]:
         """For each rule, how far its quantile lies from its value at the mean draw."""
         margins = dict(before)

@@ -63,7 +63,7 @@ class Search:
     def begin(self, deadline: float, start: Any = None) -> Candidate | None:
         """The best solution at the mean draw or, where there is none, at the scenario's own numbers."""
         for task in (self._centre, self.task):
-            found = self._solved(task, deadline, start, patient=True)
+            found = self._solved(task, deadline, start, self.settings.deadline)
             if found is not None:
                 return found
         return None
@@ -101,9 +101,10 @@ class Search:
         assert self._centre.draws is not None
         self._draws = replace(draws, values=np.vstack([draws.values, self._centre.draws.means()]))
 
-    def _solved(self, task: Task, deadline: float, start: Any, patient: bool = False) -> Candidate | None:
-        """A `patient` solve that has nothing by `deadline` goes on until it has something."""
-        if not patient and time.monotonic() >= deadline:
+    def _solved(self, task: Task, deadline: float, start: Any, latest: float | None = None) -> Candidate | None:
+        """With `latest`, a solve that has nothing by `deadline` goes on until it has something."""
+        latest = deadline if latest is None else latest
+        if time.monotonic() >= latest:
             return None
         stopped = False
 
@@ -112,7 +113,7 @@ class Search:
             stopped = stopped or self.watch()
             return stopped or (math.isfinite(value) and time.monotonic() >= deadline)
 
-        settings = replace(self.settings, deadline=self.settings.deadline if patient else deadline, report=report)
+        settings = replace(self.settings, deadline=latest, report=report)
         decided = decide(task, settings, [] if start is None else [start])
         found = self.judged(self._on_own_numbers(decided.best.solution)) if decided.best else None
         if stopped or (decided.interrupted and time.monotonic() < deadline):
@@ -147,13 +148,15 @@ class Search:
         for done in range(_MOST_ROUNDS):
             if done and _same(wanted, margins):
                 return
-            margins, kept = wanted, self.best(confidence)
-            until = _part(deadline, max(_SOLVES - done, 2))
+            margins = wanted
+            # A start that does not fit can take longer to mend than the solve has.
+            start = next((each for each in (self.best(confidence), last) if each and each.fits(margins)), None)
+            until = _part(deadline, max(_SOLVES - done, 2) if thorough else 2)
             tightened = self._with_margins(guarded, margins, last)
-            found = self._solved(tightened, until, (kept or last).solution)
+            found = self._solved(tightened, until, start and start.solution, deadline)
             if time.monotonic() >= deadline or (found and not thorough and not found.short(confidence)):
                 return
-            if found is None:  # too tight, or too little time
+            if found is None:  # too tight
                 wanted = {name: (margin + solvable.get(name, 0.0)) / 2 for name, margin in margins.items()}
                 continue
             last, solvable, wanted = found, margins, found.margins(confidence, margins)
