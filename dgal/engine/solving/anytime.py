@@ -18,7 +18,7 @@ from typing import Any
 
 from ..core.errors import SolverError
 from ..symbolic.program import Program, Vector
-from .highs import EXACTING
+from .highs import EXACTING, VERDICTS
 from .improvement import Improver
 from .neighbourhoods import Neighbourhoods, Structure
 from .prover import Prover
@@ -31,11 +31,6 @@ _LOOSE_GAP = 1e-3
 _STAGNATION = 150  # moves in a row without a gain
 _EFFORT_BEFORE_GUIDANCE = 1e5
 _REPORT_SECONDS = 0.2
-_VERDICTS = {
-    "kInfeasible": Outcome("infeasible"),
-    "kUnbounded": Outcome("infeasible or unbounded"),
-    "kUnboundedOrInfeasible": Outcome("infeasible or unbounded"),
-}
 
 
 def search(program: Program, settings: Settings, structure: Callable[[], Structure], so_far: Outcome) -> Outcome:
@@ -108,8 +103,8 @@ class _Race:
                 self._own_points.append(content[0])
         elif kind == "stagnant":
             self._search_decides = False
-        elif content[0] in _VERDICTS and not self._points:
-            return _VERDICTS[content[0]]
+        elif content[0] in VERDICTS and not self._points:
+            return Outcome(VERDICTS[content[0]])
         elif kind == "relax":
             self._hear_relaxation(*content[:3])
         else:

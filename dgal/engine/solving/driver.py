@@ -84,10 +84,12 @@ def _attempt(program: Program, settings: Settings, structure: Callable[[], Struc
     if not settings.seconds_left:
         return Outcome("stopped")
     if settings.solver != "HIGHS":
-        return watched(program, settings, None)
+        from .through_cvxpy import solve_through_cvxpy
+
+        return watched(lambda: solve_through_cvxpy(program, settings), settings, ends_soon=False)
     so_far = Outcome("stopped")
     if program.matrix.nnz <= _SMALL_NONZEROS:
-        so_far = watched(program, settings, _QUICK_NODES)
+        so_far = watched(lambda: _in_a_few_nodes(program, settings), settings, ends_soon=True)
         if so_far.status != "stopped" or so_far.interrupted or not settings.seconds_left:
             return so_far
     from .anytime import search

@@ -1,4 +1,4 @@
-"""A Program handed straight to HiGHS, for the many small solves that CVXPY's overhead would swamp."""
+"""A Program handed straight to HiGHS, since importing CVXPY takes longer than most solves."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import math
 import threading
 import time
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import highspy
 import numpy as np
@@ -18,6 +18,11 @@ if TYPE_CHECKING:
 Status = highspy.HighsModelStatus
 # The search has its own use for the cores, and HiGHS's worker threads can deadlock on Windows as their owner ends.
 ONE_THREAD: dict[str, Any] = {"threads": 1}
+VERDICTS: dict[str, Literal["infeasible", "infeasible or unbounded"]] = {
+    "kInfeasible": "infeasible",
+    "kUnbounded": "infeasible or unbounded",
+    "kUnboundedOrInfeasible": "infeasible or unbounded",
+}
 EXACTING = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
 # For the small programs of a search, where a good answer soon beats a proof. Cut pools cost the most.
 _QUICK = {

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core.errors import SolverError
 from ..symbolic.program import Program, Vector
-from .highs import EXACTING, ONE_THREAD, own_scheduler
+from .highs import ONE_THREAD, own_scheduler
 from .settings import Outcome, Settings
 
 _LONGEST_LIMIT = 1e6  # seconds; not every solver takes infinity
@@ -68,14 +68,10 @@ def _scalar_if_uniform(bounds: Vector) -> Any:
     return float(bounds[0]) if (bounds == bounds[0]).all() else bounds
 
 
-def _options(settings: Settings, gap: float, most_nodes: int | None) -> dict[str, Any]:
+def _options(settings: Settings, gap: float) -> dict[str, Any]:
     seconds = min(max(settings.seconds_left, 0.01), _LONGEST_LIMIT)
     highs: dict[str, Any] = {"time_limit": seconds, "mip_rel_gap": gap, **ONE_THREAD}
-    if settings.solver == "HIGHS":
-        highs["mip_heuristic_run_feasibility_jump"] = False  # its fixed cost exceeds a small solve
-        highs |= ({} if most_nodes is None else {"mip_max_nodes": most_nodes}) | (EXACTING if settings.exacting else {})
     return {
-        "HIGHS": highs,
         "SCIPY": {"scipy_options": highs},
         "GUROBI": {"TimeLimit": seconds, "MIPGap": gap},
         "SCIP": {"scip_params": {"limits/time": seconds, "limits/gap": gap}},
@@ -86,17 +82,16 @@ def _options(settings: Settings, gap: float, most_nodes: int | None) -> dict[str
     }.get(settings.solver, {})
 
 
-def solve_through_cvxpy(program: Program, settings: Settings, most_nodes: int | None = None) -> Outcome:
-    """With `most_nodes` this is a quick try for an exact answer, and a failure is no error."""
-    gap = settings.gap if most_nodes is None else 0.0
+def solve_through_cvxpy(program: Program, settings: Settings) -> Outcome:
+    gap = settings.gap
     # Solvers measure their gap against the objective that they see, so give them the savings as that.
     form = CvxpyForm(_with_constant(program, program.offset - settings.reference) if gap else program)
     try:
         with warnings.catch_warnings(), own_scheduler():
             warnings.simplefilter("ignore")  # CVXPY warns of every limit reached; the Outcome says so
-            status, bound = _solved(form.problem, settings, _options(settings, gap, most_nodes))
+            status, bound = _solved(form.problem, settings, _options(settings, gap))
     except (cvxpy.SolverError, ValueError, KeyError) as error:
-        if not settings.seconds_left or most_nodes is not None:
+        if not settings.seconds_left:
             return Outcome("stopped")
         raise SolverError(f"{settings.solver} failed: {error}") from error
     if status == "infeasible" or status == "infeasible or unbounded":
