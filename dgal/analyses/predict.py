@@ -43,7 +43,7 @@ def predict(
     seed = random.SystemRandom().randrange(2**31) if seed is None else seed
     draws = draw(task, uncertain, samples, seed)
     title = f"Prediction: {task.name}"
-    nominal = how.reference(task) if plan is None else _repriced(task, how, plan)
+    nominal = how.reference(task, share=1 / 15) if plan is None else _repriced(task, how, plan)
     if nominal.solution is None or nominal.interrupted:
         return nothing_to_analyse(title, nominal)
     as_is = nominal._reference.run.solution if nominal.baseline is not None else None

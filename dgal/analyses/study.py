@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import functools
 import inspect
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from ..engine.core.cautions import sentences
+from ..engine.core.errors import InputError
 from ..engine.core.registry import Objective
 from ..engine.running.optimize import optimize_task
 from ..engine.running.result import Result
@@ -17,30 +19,45 @@ from ..engine.running.simulate import simulate_task
 from ..engine.running.task import Task
 from ..engine.solving.settings import Settings, checked_limits, checked_solver
 from ..files.tasks import names_model, prepare
+from ..views.formatting import is_number
 from ..views.viewable import Analysis, viewable
 from .analysis import figures
 from .batch import Batch, BatchProgress
 
+_BUDGET = 120.0
+
 
 @dataclass(frozen=True)
 class Solver:
-    """How each of an analysis's many problems is solved. The time limit is for each."""
+    """How each of an analysis's many problems is solved. The time limit is for each, and the budget for all."""
 
     time_limit: float | None = 60
     gap: float = 1e-4
     name: str | None = None
+    budget: float | None = None
     seconds: float = field(init=False)
+    total: float = field(init=False)
+    began: float = field(init=False, default_factory=time.time)  # by the wall clock, which workers share
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "seconds", checked_limits(self.time_limit, self.gap))
         checked_solver(self.name)
+        if self.budget is not None and not (is_number(self.budget) and self.budget >= 0):
+            raise InputError(f"the budget must be a number of seconds, 0 or more, not {self.budget!r}")
+        object.__setattr__(self, "total", max(_BUDGET, 2 * self.seconds) if self.budget is None else self.budget)
 
-    def settings(self) -> Settings:
-        return Settings(deadline=time.monotonic() + self.seconds, gap=self.gap, solver=checked_solver(self.name))
+    @property
+    def left(self) -> float:
+        """Seconds of the budget."""
+        return max(self.began + self.total - time.time(), 0.0)
 
-    def optimize(self, task: Task, start: Any = None) -> Result:
+    def settings(self, at_most: float = math.inf) -> Settings:
+        deadline = time.monotonic() + min(self.seconds, at_most)
+        return Settings(deadline=deadline, gap=self.gap, solver=checked_solver(self.name))
+
+    def optimize(self, task: Task, start: Any = None, at_most: float = math.inf) -> Result:
         """Unlike `dgal.optimize`, this lets Ctrl-C through: half a search is no finished row."""
-        result = optimize_task(task, self.settings(), start)
+        result = optimize_task(task, self.settings(at_most), start)
         if result.interrupted:
             raise KeyboardInterrupt
         return result
@@ -48,9 +65,9 @@ class Solver:
     def simulate(self, task: Task) -> Result:
         return simulate_task(task, self.seconds)
 
-    def reference(self, task: Task) -> Result:
-        """The result that an analysis starts from. Ctrl-C leaves it `interrupted`."""
-        return optimize_task(task, self.settings())
+    def reference(self, task: Task, share: float = 0.2) -> Result:
+        """The result that an analysis starts from, in a `share` of the budget. Ctrl-C leaves it `interrupted`."""
+        return optimize_task(task, self.settings(share * self.total))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +78,7 @@ class Options:
     minimize: Objective | None = None
     maximize: Objective | None = None
     time_limit: float | None = 60
+    budget: float | None = None
     gap: float = 1e-4
     solver: str | None = None
     workers: int | None = None
@@ -79,7 +97,8 @@ class Options:
         return [named.format(task.name, each) for task in self.opened for each in sentences(task.cautions)]
 
     def runners(self) -> tuple[Solver, Batch]:
-        return Solver(self.time_limit, self.gap, self.solver), Batch(self.workers, self.executor, self.progress)
+        how = Solver(self.time_limit, self.gap, self.solver, self.budget)
+        return how, Batch(self.workers, self.executor, self.progress)
 
     def open(self, scenario: Any) -> tuple[Task, Solver, Batch]:
         return self.task(scenario).with_goal(), *self.runners()

@@ -37,6 +37,9 @@ class _Shared:
         self,
         sets: o.Sets = None,
         time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each of the many solves.")] = 60,
+        budget: Annotated[
+            float | None, typer.Option(metavar="SECONDS", help="For all together; by default 120, or two time limits.")
+        ] = None,
         gap: o.Gap = 1e-4,
         solver: o.Solver = None,
         minimize: o.Minimize = None,
@@ -55,6 +58,7 @@ class _Shared:
         self.deliver = functools.partial(o.deliver, as_json=as_json, detail=detail, report=report)
         self.scheduler = scheduler
         self.settings: dict[str, Any] = {"time_limit": time_limit, "gap": gap, "solver": solver, "workers": workers}
+        self.settings["budget"] = budget
         self.settings |= {key: path for key, path in (("minimize", minimize), ("maximize", maximize)) if path}
 
 
