@@ -11,6 +11,7 @@ import numpy as np
 
 from ..symbolic.program import Mask, Program, Vector
 from ..symbolic.scaling import out_of_range, scaled
+from . import highs
 from .presolve import cleaned as cleaned
 from .presolve import determined, simplified
 from .settings import Outcome, Settings
@@ -95,3 +96,15 @@ def _attempt(program: Program, settings: Settings, structure: Callable[[], Struc
     from .anytime import search
 
     return search(program, settings, structure, so_far)
+
+
+def _in_a_few_nodes(program: Program, settings: Settings) -> Outcome:
+    """A quick try for an exact answer."""
+    options = {"mip_rel_gap": 0.0, "mip_max_nodes": _QUICK_NODES, **(highs.EXACTING if settings.exacting else {})}
+    solver = highs.solved(program, settings.deadline, **options)
+    if (status := solver.getModelStatus().name) in highs.VERDICTS:
+        return Outcome(highs.VERDICTS[status])
+    points = [] if (x := highs.point(solver)) is None else [x]
+    if status == "kOptimal" and points:
+        return Outcome("optimal", points, program.value(points[0]))
+    return Outcome("stopped", points, solver.getInfo().mip_dual_bound if program.integral.any() else -math.inf)

@@ -71,7 +71,7 @@ def _scalar_if_uniform(bounds: Vector) -> Any:
 def _options(settings: Settings, gap: float) -> dict[str, Any]:
     seconds = min(max(settings.seconds_left, 0.01), _LONGEST_LIMIT)
     highs: dict[str, Any] = {"time_limit": seconds, "mip_rel_gap": gap, **ONE_THREAD}
-    return {
+    by_solver: dict[str, dict[str, Any]] = {
         "SCIPY": {"scipy_options": highs},
         "GUROBI": {"TimeLimit": seconds, "MIPGap": gap},
         "SCIP": {"scip_params": {"limits/time": seconds, "limits/gap": gap}},
@@ -79,7 +79,8 @@ def _options(settings: Settings, gap: float) -> dict[str, Any]:
         "CBC": {"maximumSeconds": seconds, "allowableFractionGap": gap},
         "GLPK_MI": {"tm_lim": int(seconds * 1000), "mip_gap": gap},
         "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds, "MSK_DPAR_MIO_TOL_REL_GAP": gap}},
-    }.get(settings.solver, {})
+    }
+    return by_solver.get(settings.solver, {})
 
 
 def solve_through_cvxpy(program: Program, settings: Settings) -> Outcome:
