@@ -146,12 +146,6 @@ def warm_optimize(_: int) -> Callable[[], object]:
     return lambda: dgal.optimize("patent-office")
 
 
-def predicting(workers: int) -> Callable[[], object]:
-    spread = {"distribution": "pert", "min": 0.8, "mode": 1, "max": 1.4, "relative": True}
-    uncertain = {"network.demand.application": spread, "features.*.size": spread}
-    return lambda: dgal.predict("patent-office", uncertain, samples=10_000, workers=workers or None)
-
-
 def _row(label: str, task: Callable[..., object], *sizes: int, repeats: int = 3) -> list[str]:
     runs = [measured("-m", "benchmarks.engine", task.__name__, *sizes) for _ in range(repeats)]
     seconds = statistics.median(run["work"] for run in runs)
@@ -169,8 +163,6 @@ def _rows() -> Iterator[list[str]]:
         for size in (1000, 10_000):
             yield _row(f"{task.__name__} {size:,} features", task, size, repeats=3 if size == 1000 else 1)
     yield _row("optimize patent-office, warm", warm_optimize, 0)
-    yield _row("predict 10,000 samples", predicting, 0, repeats=1)
-    yield _row("predict 10,000 samples, workers=1", predicting, 1, repeats=1)
 
 
 def run() -> None:

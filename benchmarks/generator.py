@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import json
 import random
+from pathlib import Path
 from typing import Any
 
 SHAPES = ("fixed", "yields", "deep", "rework", "delivered")  # of a network; the shape "process" is given as steps
@@ -161,3 +163,11 @@ def generate(features: int, seed: int, shape: str = "fixed") -> dict[str, Any]:
             **form,
         },
     }
+
+
+def written(folder: Path, case: str, seed: int) -> Path:
+    """The file of a case that is named SHAPE-FEATURES."""
+    shape, features = case.split("-")
+    file = folder / f"{case}-seed{seed}.json"
+    file.write_text(json.dumps(generate(int(features), seed, shape)))
+    return file

@@ -29,6 +29,10 @@ def measured(*arguments: object) -> dict[str, Any]:
         return {**json.load(output), "seconds": seconds, "megabytes": peak / 2**20}
 
 
+def measured_dgal(*arguments: object) -> dict[str, Any]:
+    return measured("-c", "from dgal.cli import run; run()", *arguments, "--json")
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """As Markdown, each row as soon as it is known."""
     print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
