@@ -15,7 +15,7 @@ from .analyses.learn import learn
 from .analyses.pareto import pareto
 from .analyses.predict import predict
 from .analyses.risk.tradeoff import tradeoff
-from .analyses.sensitivity import sensitivity
+from .analyses.sensitivity.sensitivity import sensitivity
 from .analyses.sweep import sweep
 from .engine.core.cautions import Caution
 from .engine.core.errors import DgalError, InputError, ModelError, Problem, SolverError, Undecided, suggest

@@ -25,6 +25,7 @@ from .analysis import figures
 from .batch import Batch, BatchProgress
 
 _BUDGET = 120.0
+SHORTEST_SOLVE = 4.0  # seconds; in less, a large problem gets no bound
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import time
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -19,7 +20,7 @@ from ..limits import enclosing_marker, moved_under_plan, outside
 from ..study import Solver
 from .draws import Draws, refusals
 
-_CHUNK = 100
+_CHUNK = 10
 _GONE: Any = Ellipsis  # in an outcome, a key of the held input that no longer applies
 
 
@@ -53,9 +54,10 @@ class _Job:
     how: Solver
     as_is: Any
     draws: Draws
+    until: float
 
     def __call__(self, chunk: list[tuple[Any, dict[Any, Any]]]) -> list[_Sample]:
-        return [self.sample(*each) for each in chunk]
+        return [self.sample(*each) for each in chunk if time.time() < self.until]
 
     def baseline(self, data: Any) -> Any:
         return self._holding_as_is(self.held.on(data).ask(self.held.model.baseline))
@@ -103,15 +105,28 @@ def _with(data: Any, outcome: dict[Any, Any]) -> Any:
 
 
 def price(
-    task: Task, how: Solver, batch: Batch, solution: Any, as_is: Any, draws: Draws, objective: bool = True
+    task: Task,
+    how: Solver,
+    batch: Batch,
+    solution: Any,
+    as_is: Any,
+    draws: Draws,
+    objective: bool = True,
+    *,
+    until: float = math.inf,
+    checked: bool = False,
 ) -> Priced:
-    """Without `objective`, only the rules are looked at."""
+    """Without `objective`, only the rules are looked at. `checked` draws are known to be allowed.
+
+    After `until`, by the wall clock, no sample gets a run of its own, and those left are not `done`.
+    """
     import numpy as np
 
     held = task.on(shared.held(task, solution, everything=True))
-    job = _Job(task.data, held, how, as_is if objective else None, replace(draws, values=None))
+    job = _Job(task.data, held, how, as_is if objective else None, replace(draws, values=None), until)
     own = [k for k, path in enumerate(draws.paths) if enclosing_marker(task.data, path) is None]
-    errors = refusals(held, Draws([draws.paths[k] for k in own], draws.values[:, own], [draws.whole[k] for k in own]))
+    unchecked = Draws([draws.paths[k] for k in own], draws.values[:, own], [draws.whole[k] for k in own])
+    errors = {} if checked else refusals(held, unchecked)
     count = len(draws)
     priced = Priced(np.full(count, np.nan), np.full(count, np.nan), None, np.zeros(count, bool), errors)
     priced.done[list(errors)] = True
@@ -125,8 +140,9 @@ def price(
         chunks = [left[k : k + _CHUNK] for k in range(0, len(left), _CHUNK)]
         answers = batch.run(job, [[(draws.values[k], outcomes[k]) for k in chunk] for chunk in chunks])
         for position, answer in answers.items():
-            for offset, k in enumerate(chunks[position]):
-                _record(priced, k, _Sample(error=answer.message) if isinstance(answer, Failure) else answer[offset])
+            samples = [_Sample(error=answer.message)] * _CHUNK if isinstance(answer, Failure) else answer
+            for k, sample in zip(chunks[position], samples, strict=False):
+                _record(priced, k, sample)
     except KeyboardInterrupt:
         batch.interrupted = True
     priced.failed = ~priced.done

@@ -1,0 +1,248 @@
+"""Move one parameter alone, and search for where today's plan stops being best or stops saving."""
+
+from __future__ import annotations
+
+import functools
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from ...engine.core.errors import DgalError, OutOfTime
+from ...engine.core.paths import Path, replaced, value_at
+from ...engine.running.confirming import Decided
+from ...engine.running.deciding import decide
+from ...engine.running.result import Reference, Result
+from ...engine.running.simulate import baseline, complete, result
+from ...engine.running.task import Evaluation, Task
+from .. import analysis as shared
+from ..analysis import Row
+from ..limits import moved_under_plan
+from .today import Today
+
+_PRECISION = 1e-5
+_MOST_RIVALS = 8
+_EXACT = 1e-9
+
+
+class Probe:
+    """A solve gets at most `seconds`. OutOfTime says that `until` has come, or that a solve ended with nothing."""
+
+    def __init__(self, today: Today, path: Path, until: float, seconds: float) -> None:
+        self._today, self._solution, self._path = today, today.solution, path
+        self._task = replace(today.task, model=replace(today.task.model, tidy=None))  # no rival is ever shown
+        self._until, self._seconds = until, seconds
+        self._whole = shared.is_whole(self._task, path)
+        self._solved: dict[float, Decided] = {}
+        self.value = value_at(self._task.data, path)
+        self.proved = True
+        self.held = functools.cache(self._held)
+        self.turned_out = functools.cache(self._turned_out)
+        self.as_is = functools.cache(self._as_is)
+
+    def at(self, value: float) -> Task:
+        return self._task.on(replaced(self._task.data, self._path, value))
+
+    def scaled(self, factor: float) -> float:
+        return self._today.scaled(self._path, factor)
+
+    def _left(self) -> float:
+        if (left := self._until - time.time()) <= 0:
+            raise OutOfTime
+        return left
+
+    def _deadline(self) -> float:
+        return self._today.how.settings(self._left()).deadline
+
+    def allowed(self, factors: list[float]) -> list[float]:
+        """The values at these factors, ending at the last one that the model accepts."""
+
+        @functools.cache
+        def refused(value: float) -> bool:
+            self._left()
+            return bool(shared.fault(self._task, self._path, value))
+
+        steps: list[float] = []
+        for value in map(self.scaled, factors):
+            if refused(value):
+                return [*steps, self._bisect(steps[-1] if steps else self.value, value, refused, value)[0]]
+            steps.append(value)
+        return steps
+
+    def _bisect(
+        self, inner: float, outer: float, beyond: Callable[[float], bool], guess: float | None = None
+    ) -> tuple[float, float]:
+        """The two values between which `beyond` turns true. A right `guess` leaves only those two to try."""
+        if guess is not None:
+            near, far = self._bisect(inner, outer, lambda value: abs(value - inner) > abs(guess - inner))
+            if (near == inner or not beyond(near)) and (far == outer or beyond(far)):
+                return near, far
+        while abs(outer - inner) > (1 if self._whole else _PRECISION * abs(self.value)):
+            middle = (inner + outer) // 2 if self._whole else (inner + outer) / 2
+            inner, outer = (inner, middle) if beyond(middle) else (middle, outer)
+        return inner, outer
+
+    def _best(self, value: float) -> Decided:
+        if value not in self._solved:
+            settings = replace(self._today.how.settings(min(self._seconds, self._left())), gap=_EXACT)
+            decided = decide(self.at(value), settings, [self._solution])
+            if decided.interrupted:
+                raise KeyboardInterrupt
+            if decided.status == "no_solution":
+                raise OutOfTime
+            self.proved &= decided.status != "feasible"
+            self._solved[value] = decided
+        return self._solved[value]
+
+    def _is_todays(self, run: Evaluation | None) -> bool:
+        return run is not None and not shared.changes(self._today.plan, shared.plan_of(self._task, run.solution))
+
+    def _as_is(self, value: float) -> Evaluation | None:
+        moved, hook = self.at(value), self._task.model.baseline
+        if hook is None or moved.ask(hook) == self._task.ask(hook):
+            return self._today.as_is
+        found = baseline(moved, self._deadline())
+        self._left()  # a baseline that the budget cut short is not one that gave out
+        return found
+
+    def _result(self, value: float, decided: Decided) -> Result:
+        return result(self._task, decided, Reference(lambda: self.as_is(value)))
+
+    def _completed(self, value: float, data: Any) -> Result:
+        decided = complete(self._task.on(data), self._deadline())
+        if decided.status == "no_solution":
+            raise OutOfTime
+        if decided.best is None:  # this also names the rules in conflict
+            return self._today.how.simulate(self._task.on(data))
+        return self._result(value, decided)
+
+    def side(self, value: float) -> Row:
+        measure, decided = self._today.measure, self._best(value)
+        best = self._result(value, decided)
+        kept, slips = self.turned_out(value)
+        room = 0.0 if decided.status == "optimal" else None
+        if room is None and best.bound is not None and best.objective is not None:
+            room = abs(best.bound - best.objective)
+        return {
+            "value": value,
+            "best": getattr(best, measure),
+            **self._today.proved_range(getattr(best, measure), room),
+            "held": getattr(kept, measure) if kept.feasible else None,
+            "slips": slips,
+            "violations": list(map(str, kept.violations)) or kept.conflict,
+            "solved": True,
+        }
+
+    def _moved(self, value: float) -> tuple[Any, list[str]]:
+        return moved_under_plan(self._task.data, shared.held(self._task, self._solution), [(self._path, value)])
+
+    def _turned_out(self, value: float) -> tuple[Any, list[str]]:
+        """Today's plan priced with its slips, and those slips."""
+        data, broken = self._moved(value)
+        after, slips = (data, []) if broken else shared.turned_out(self._task, self._solution, data)
+        if after is data:
+            return self.held(value), slips
+        if not slips and (known := self._known(value)):  # what is left open was just chosen at its best
+            after = shared.held(self._task.on(after), known.solution, everything=True)
+        return self._completed(value, after), slips
+
+    def _known(self, value: float) -> Evaluation | None:
+        """Today's plan at `value`, where a solve has proved it best there."""
+        decided = self._solved.get(value)
+        return decided.best if decided and decided.status == "optimal" and self._is_todays(decided.best) else None
+
+    def _held(self, value: float) -> Any:
+        """Today's plan to the letter, by which it is judged to stay best."""
+        data, broken = self._moved(value)
+        if broken:
+            return Result(status="infeasible", conflict=broken)
+        known = self._known(value)
+        return self._result(value, Decided("feasible", known)) if known else self._completed(value, data)
+
+    def _better(self, a: float | None, b: float | None) -> bool:
+        return a is not None and (b is None or self._task.sign * (b - a) > 1e-6 + 1e-10 * abs(a))
+
+    def _rival(self, value: float) -> Any:
+        """A solution that beats today's plan at `value`; today's own where that breaks a rule; else None."""
+        best = self._best(value).best
+        if self._is_todays(best):
+            return None
+        kept = self.held(value)
+        if best and self._better(best.objective, kept.objective if kept.feasible else None):
+            return best.solution
+        return None if kept.feasible else self._solution
+
+    def _price(self, solution: Any) -> Callable[[float], float | None]:
+        """The objective of one solution, held in every detail, as the parameter moves. It calls no solver."""
+        fixed = shared.held(self._task, solution, everything=True)
+
+        @functools.cache
+        def price(value: float) -> float | None:
+            data, broken = moved_under_plan(self._task.data, fixed, [(self._path, value)])
+            try:
+                run = self._task.evaluate(data)
+            except DgalError:
+                return None
+            return None if broken or run.violations else run.objective
+
+        return price
+
+    def edge(self, steps: list[float]) -> float | None:
+        """The last value at which today's plan is best; None where it is at every step."""
+        inner = self.value
+        for outer in steps:
+            if (rival := self._rival(outer)) is not None:
+                break
+            inner = outer
+        else:
+            return None
+        # Where two given plans cross is cheap to find. The optimizer only confirms it, or names a nearer rival.
+        for _ in range(_MOST_RIVALS):
+            mine, theirs = self._price(self.held(inner).solution), self._price(rival)
+            overtaken = functools.partial(self._overtaken, mine, theirs)
+            near, far = self._bisect(inner, outer, overtaken, _crossing(mine, theirs, inner, outer))
+            if (nearer := self._rival(near)) is not None:
+                outer, rival = near, nearer
+            elif self._rival(far) is None:
+                inner = far
+            else:
+                return near
+        return self._bisect(inner, outer, lambda value: self._rival(value) is not None)[0]
+
+    def _overtaken(self, mine: Callable[[float], Any], theirs: Callable[[float], Any], value: float) -> bool:
+        own = mine(value)
+        return own is None or self._better(theirs(value), own)
+
+    def zero(self, steps: list[float]) -> list[float]:
+        """Where today's plan, with its slips and while it keeps every rule, stops saving (or starts to)."""
+        from scipy.optimize import brentq
+
+        def savings(value: float) -> Any:
+            return self.turned_out(value)[0].savings
+
+        inner = self.value
+        for outer in steps:
+            if savings(inner) is None:
+                return []
+            if last := savings(outer) is None:  # the plan or its baseline gives out on the way
+                outer = self._bisect(inner, outer, lambda value: savings(value) is None)[0]
+            if savings(inner) * savings(outer) < 0 or (savings(inner) and not savings(outer)):
+                if self._whole:
+                    root = self._bisect(inner, outer, lambda value: savings(value) * savings(self.value) <= 0)[1]
+                else:
+                    root = float(brentq(savings, inner, outer, xtol=1e-7 * abs(self.value)))
+                return [root] if self.turned_out(root)[0].feasible else []
+            if last:
+                break
+            inner = outer
+        return []
+
+
+def _crossing(mine: Callable[[float], Any], theirs: Callable[[float], Any], inner: float, outer: float) -> float | None:
+    """Where two plans' objectives meet if both are straight lines."""
+    if mine(outer) is None:
+        return inner  # a plan often has no room to spare
+    if None in (mine(inner), theirs(inner), theirs(outer)):
+        return None
+    before, after = mine(inner) - theirs(inner), mine(outer) - theirs(outer)
+    return None if before == after else float(inner + (outer - inner) * before / (before - after))

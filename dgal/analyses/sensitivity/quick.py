@@ -1,0 +1,126 @@
+"""An answer for every parameter without a search: today's plan and the baseline, held in every detail and priced."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter, defaultdict
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from ...engine.core.errors import DgalError, InputError
+from ...engine.core.markers import has_markers
+from ...engine.core.paths import Path, replaced_each, value_at
+from ...engine.running.task import Task
+from .. import analysis as shared
+from ..analysis import Row
+from ..batch import Batch
+from ..limits import enclosing_marker, moved_under_plan
+from ..sampling.draws import Draws
+from ..sampling.pricing import Priced, price
+from .today import SIDES, Today, unpriced
+
+_SHARE = 0.8  # of the time left, after which no move gets a run of its own
+_LEAST_SECONDS = 1.0
+_COMMON = 0.1  # a key that this share of the paths have at one depth names a kind of number, not an item
+
+
+class _Move(NamedTuple):
+    path: Path
+    side: str
+    value: float
+
+
+def quick_sides(today: Today, batch: Batch, paths: list[Path]) -> dict[Path, Row]:
+    """By path, the sides that there was time to price."""
+    task, found = today.task, defaultdict[Path, Row](dict)
+    until, end = (time.time() + max(share * today.how.left, _LEAST_SECONDS) for share in (_SHARE, 1.0))
+    try:
+        for kind in _kinds(task, paths):
+            moves = []
+            for side, factor in zip(SIDES, today.factors, strict=True):
+                tried = [_Move(path, side, today.scaled(path, factor)) for path in kind]
+                for move, allowed in _verdicts(task, tried, end).items():
+                    if allowed:
+                        moves.append(move)
+                    else:
+                        found[move.path][side] = unpriced(None)
+            if moves and time.time() < end and not batch.interrupted:
+                for move, priced in _priced(today, batch, moves, until).items():
+                    found[move.path][move.side] = priced
+    except KeyboardInterrupt:
+        batch.interrupted = True
+    return found
+
+
+def _kinds(task: Task, paths: list[Path]) -> list[list[Path]]:
+    """Like numbers together, so that those which cannot be traced keep no others off the arrays. The fewest first."""
+    counts = Counter(step for path in paths for step in enumerate(path))
+    kinds = defaultdict(list)
+    for path in paths:
+        shape = [key if not n or counts[n, key] > max(_COMMON * len(paths), 1) else None for n, key in enumerate(path)]
+        kinds[enclosing_marker(task.data, path) is None, *shape].append(path)
+    return sorted(kinds.values(), key=len)
+
+
+def _verdicts(task: Task, moves: list[_Move], end: float) -> dict[_Move, bool]:
+    """Whether the input allows each move. Many are checked at once, but never two that may limit each other."""
+    if not moves or time.time() >= end:
+        return {}
+    if len(moves) == 1:
+        return {moves[0]: not shared.fault(task, moves[0].path, moves[0].value)}
+    apart = len({move.path[:-1] for move in moves}) == len(moves)
+    if apart and enclosing_marker(task.data, moves[0].path) is None:
+        with suppress(InputError):
+            task.on(replaced_each(task.data, [(move.path, move.value) for move in moves])).checked()
+            return dict.fromkeys(moves, True)
+    if apart:
+        first = set(moves[: len(moves) // 2])
+    else:
+        first = set({move.path[:-1]: move for move in moves}.values())
+        first = first if len(first) > 1 else set(moves[: len(moves) // 2])
+    parts = ([move for move in moves if (move in first) is taken] for taken in (True, False))
+    return {move: allowed for part in parts for move, allowed in _verdicts(task, part, end).items()}
+
+
+def _priced(today: Today, batch: Batch, moves: list[_Move], until: float) -> dict[_Move, Row]:
+    import numpy as np
+
+    task = today.task
+    columns = {path: k for k, path in enumerate(dict.fromkeys(move.path for move in moves))}
+    values = np.tile([float(value_at(task.data, path)) for path in columns], (len(moves), 1))
+    values[range(len(moves)), [columns[move.path] for move in moves]] = [move.value for move in moves]
+    draws = Draws(list(columns), values, [shared.is_whole(task, path) for path in columns])
+    as_is = today.as_is.solution if today.as_is else None
+    priced = price(task, today.how, batch, today.solution, as_is, draws, until=until, checked=True)
+    # A baseline with a choice of its own might now choose better, and the savings would be less.
+    proves = as_is is None or not has_markers(task.on(task.ask(task.model.baseline)).ask(task.model.decisions))
+    held = shared.held(task, today.solution)
+    broken, broken_in_baseline = _by_move(priced.broken), _by_move(priced.broken_in_baseline)
+    sides = {}
+    for k, move in enumerate(moves):
+        if not priced.failed[k]:
+            slips = _slips(today, held, move) if broken[k] else []
+            figure = None if broken_in_baseline[k] or (broken[k] and not slips) else _figure(priced, k)
+            best = None if broken[k] else figure
+            known = {"best": best, "held": figure, "slips": slips, "violations": broken[k]}
+            sides[move] = unpriced(move.value) | known | today.proved_range(best if proves else None, None)
+    return sides
+
+
+def _figure(priced: Priced, k: int) -> float:
+    return float((priced.objective if priced.savings is None else priced.savings)[k])
+
+
+def _by_move(rules: dict[str, Any]) -> dict[int, list[str]]:
+    names = defaultdict(list)
+    for name, where in rules.items():
+        for k in where.nonzero()[0].tolist():
+            names[k].append(name)
+    return names
+
+
+def _slips(today: Today, held: Any, move: _Move) -> list[str]:
+    data, outside = moved_under_plan(today.task.data, held, [(move.path, move.value)])
+    with suppress(DgalError):
+        return [] if outside else shared.turned_out(today.task, today.solution, data)[1]
+    return []
