@@ -32,7 +32,7 @@ def compare(options: Options, *scenarios: Any) -> Analysis:
     how, batch = options.runners()
     entries = [each if isinstance(each, Result) else _task(each, options) for each in scenarios]
     tasks = {position: entry for position, entry in enumerate(entries) if isinstance(entry, Task)}
-    solved = batch.run(functools.partial(_solve, how), list(tasks.values()))
+    solved = batch.run(functools.partial(_solve, how), [(t, len(tasks) - k) for k, t in enumerate(tasks.values())])
     outcomes = {position: solved[k] for k, position in enumerate(tasks) if k in solved}
     outcomes |= {position: _summary(entry) for position, entry in enumerate(entries) if isinstance(entry, Result)}
 
@@ -82,8 +82,9 @@ def _task(entry: Any, options: Options) -> Task:
     return options.task(*entry if isinstance(entry, tuple) else (entry,)).with_goal()
 
 
-def _solve(how: Solver, task: Task) -> tuple[Row, Any, list[Path]]:
-    return _summary(how.optimize(task))
+def _solve(how: Solver, item: tuple[Task, int]) -> tuple[Row, Any, list[Path]]:
+    task, waiting = item
+    return _summary(how.optimize(task, at_most=how.share(waiting)))
 
 
 def _summary(result: Result) -> tuple[Row, Any, list[Path]]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..blocks import Block, Chart, Table, Text
-from ..engine.core.errors import InputError
+from ..engine.core.errors import InputError, OutOfTime
 from ..engine.core.markers import has_markers
 from ..engine.core.paths import Path, format_path, replaced_each, value_at
 from ..engine.running.simulate import complete
@@ -24,6 +24,7 @@ from .study import Options, Solver, published
 
 _RANK_TOLERANCE = 1e-6
 _MOST_EVALUATIONS = 100
+_CUT_SHORT = "The budget ran out before the fit ended. These are the best values so far; give a larger budget."
 
 
 class _Fit(NamedTuple):
@@ -59,7 +60,7 @@ def learn(
         raise InputError("is part of a decision, and decisions are held while fitting. Use sweep", path)
     for path in (path for path in paths if shared.is_whole(task, path)):
         raise InputError("must be a whole number, so it cannot be fitted. Use sweep", path)
-    sample = _as_run(task, how)
+    sample = _as_run(task, how, how.total / 5)
     records = read_observations(observations, sample.data, sample.evaluate(sample.data).output, decimal, encoding)
     for path in (path for record in records for path in record.conditions if path in paths):
         raise InputError("is both fitted and given in the observations; keep one", path)
@@ -69,7 +70,7 @@ def learn(
     lower = [
         0.0 if shared.fault(task, path, -1e-9) and at >= 0 else -np.inf for path, at in zip(paths, start, strict=True)
     ]
-    fit = _fit(problem, start, np.array(lower), batch)
+    fit = _fit(problem, start, np.array(lower), how, batch)
     errors, entangled = _uncertainty(fit)
     data = replaced_each(task.data, zip(paths, fit.values.tolist(), strict=True))
     task.on(data).checked()
@@ -95,13 +96,14 @@ def learn(
             {"record": number + 1, "output": format_path(path), "observed": seen, "fitted": got, "residual": seen - got}
             for (number, path, seen), got in zip(problem.observed, fitted, strict=True)
         ],
+        warnings=[_CUT_SHORT] if fit.jacobian is None and not batch.interrupted else [],
         scenario=replace(base, input=data),
     )
 
 
-def _as_run(task: Task, how: Solver) -> Task:
+def _as_run(task: Task, how: Solver, seconds: float) -> Task:
     """The task with every decision held as `simulate` takes it, or as `optimize` does where markers remain."""
-    result = how.optimize(task) if has_markers(task.data) and task.goal else how.simulate(task)
+    result = how.optimize(task, at_most=seconds) if has_markers(task.data) and task.goal else how.simulate(task)
     if result.solution is None:
         raise InputError(f"the scenario is {result.status}, so there is nothing to fit: {'; '.join(result.conflict)}")
     return task.on(shared.held(task, result.solution, everything=True))
@@ -113,11 +115,14 @@ class _Problem:
         self.observed = [(k, path, value) for k, record in enumerate(records) for path, value in record.outputs.items()]
         self._keys = [repr(record.conditions) for record in records]
         self._cases: dict[str, Task] = {}
+        seconds = how.share(2 * len(set(self._keys)))  # half the time is the fit's
         for key, record in zip(self._keys, records, strict=True):
             if key not in self._cases:
                 data = replaced_each(task.data, record.conditions.items())
+                if not how.left:
+                    raise InputError("the budget ran out before every record was run once. Give a larger one")
                 try:
-                    self._cases[key] = _as_run(task.on(data).checked(), how)
+                    self._cases[key] = _as_run(task.on(data).checked(), how, seconds)
                 except InputError as error:
                     raise InputError(f"{record.place}: {error}") from None
 
@@ -134,7 +139,7 @@ class _Problem:
         return np.array([float(value_at(outputs[self._keys[k]], path)) for k, path, _ in self.observed])
 
 
-def _fit(problem: _Problem, start: Any, lower: Any, batch: Batch) -> _Fit:
+def _fit(problem: _Problem, start: Any, lower: Any, how: Solver, batch: Batch) -> _Fit:
     """Outputs come in different units, so each is weighted: first by its size, then by its own scatter."""
     import numpy as np
     from scipy.optimize import least_squares
@@ -152,6 +157,8 @@ def _fit(problem: _Problem, start: Any, lower: Any, batch: Batch) -> _Fit:
     def residuals(steps: Any) -> Any:
         nonlocal calls
         batch.tell(min(calls := calls + 1, most_calls - 1), most_calls)
+        if not how.left:
+            raise OutOfTime
         weighted = (problem.predicted(steps * unit) - observed) / scale
         if weighted @ weighted < best[0]:
             best[:] = weighted @ weighted, steps * unit
@@ -167,8 +174,8 @@ def _fit(problem: _Problem, start: Any, lower: Any, batch: Batch) -> _Fit:
                 scale[column] = np.maximum(np.sqrt(np.mean(misses[column] ** 2)), floor[column])
             best[0] = np.inf
             found = least_squares(residuals, found.x, **options)
-    except KeyboardInterrupt:
-        batch.interrupted = True
+    except (KeyboardInterrupt, OutOfTime) as stop:
+        batch.interrupted = isinstance(stop, KeyboardInterrupt)
         return _Fit(best[1], None, None, False)
     return _Fit(found.x * unit, found.jac / unit, found.fun, found.status > 0)
 

@@ -23,6 +23,7 @@ from .batch import Batch, Failure
 from .study import Options, Solver, published
 
 _MOST_POINTS = 2000
+_POINTS_OF_A_WALK = 10  # that the budget is split for, since their number is not known
 _RESOLUTION = 1e-4  # of an objective's range: the step from one point of a whole front to the next
 _FINEST_STEP = 1e-4  # well above what a constraint is forgiven
 _LEAST_SPAN, _MOST_SPAN = 1.0, 1e7  # an objective's range is scaled to within these, since tolerances are absolute
@@ -63,8 +64,9 @@ def pareto(
         len(goals) == 2 if points is None else type(points) is int and 1 < points ** (len(goals) - 1) <= _MOST_POINTS
     ):
         raise InputError(f"points must be 2 or more, with at most {_MOST_POINTS:,} in all, or None for two objectives")
-    goals, outcomes = _scaled_ends(task, how, batch, goals)
-    solve = functools.partial(_solve, task, how, goals)
+    inner = _POINTS_OF_A_WALK if points is None else (points + (len(goals) > 2)) ** (len(goals) - 1)
+    goals, outcomes = _scaled_ends(task, how, batch, goals, inner)
+    solve = functools.partial(_solve, task, how, goals, how.share(inner * len(goals)))
     ends = [outcome["minimized"] for outcome in outcomes if isinstance(outcome, dict) and "minimized" in outcome]
     if len(ends) == len(goals):
         spans = [(min(values), max(values)) for values in zip(*ends, strict=True)]
@@ -126,17 +128,19 @@ def _named(task: Task, base: float | None, base_output: Any, name: str, output: 
     return single(extras | output if isinstance(output, dict) else output, name)
 
 
-def _scaled_ends(task: Task, how: Solver, batch: Batch, goals: list[_Goal]) -> tuple[list[_Goal], list[Any]]:
+def _scaled_ends(
+    task: Task, how: Solver, batch: Batch, goals: list[_Goal], inner: int
+) -> tuple[list[_Goal], list[Any]]:
     """The goals in units that suit the solver, and the best point for each. A first try shows their ranges."""
 
     def ends(goals: list[_Goal]) -> list[Any]:
-        solve = functools.partial(_solve, task, how, goals)
+        solve = functools.partial(_solve, task, how, goals, how.share((len(goals) + inner) * len(goals)))
         return list(batch.run(solve, [(first, {}) for first in range(len(goals))]).values())
 
     outcomes = ends(goals)
     seen = [point for outcome in outcomes if isinstance(outcome, dict) for point in outcome.get("seen", ())]
     scaled = [replace(goal, scale=_scale([point[k] for point in seen])) for k, goal in enumerate(goals)]
-    return (goals, outcomes) if scaled == goals or batch.interrupted else (scaled, ends(scaled))
+    return (goals, outcomes) if scaled == goals or batch.interrupted or not how.left else (scaled, ends(scaled))
 
 
 def _scale(values: list[float]) -> float:
@@ -149,15 +153,24 @@ def _scale(values: list[float]) -> float:
     return math.ldexp(1.0, round(math.log2(wanted / span)))
 
 
-def _solve(task: Task, how: Solver, goals: list[_Goal], item: tuple[int, dict[int, float]]) -> Row:
+def _solve(task: Task, how: Solver, goals: list[_Goal], seconds: float, item: tuple[int, dict[int, float]]) -> Row:
     """Optimize one goal within limits on the others, then each of those in turn, so that none can be bettered."""
     first, limits = item[0], {k: limit for k, limit in item[1].items() if limit < math.inf}
     best, proved, seen = None, True, []
     for k in [first, *(k for k in range(len(goals)) if k != first)]:
+        if not how.left:
+            if best is None:
+                return {"status": "the budget ran out"}
+            proved = False
+            break
         stage = replace(
             task, goal=goals[k].scaled, sign=goals[k].sign, extra=functools.partial(_within, goals, dict(limits))
         )
-        decided = decide(stage, replace(how.settings(), gap=min(how.gap, 1e-6)), [best.solution] if best else [])
+        decided = decide(
+            stage,
+            replace(how.settings(min(seconds, how.left)), gap=min(how.gap, 1e-6)),
+            [best.solution] if best else [],
+        )
         if decided.interrupted:
             raise KeyboardInterrupt
         if best is None and decided.best is None:

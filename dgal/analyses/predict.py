@@ -47,7 +47,10 @@ def predict(
     if nominal.solution is None or nominal.interrupted:
         return nothing_to_analyse(title, nominal)
     as_is = nominal._reference.run.solution if nominal.baseline is not None else None
-    summary = summarize(task, nominal.solution, price(task, how, batch, nominal.solution, as_is, draws))
+    priced = price(task, how, batch, nominal.solution, as_is, draws, until=how.began + how.total)
+    summary = summarize(task, nominal.solution, priced)
+    cut_short = summary["samples"] < samples and not batch.interrupted
+    warning = f"The budget ran out after {summary['samples']:,} of {samples:,} samples. Give a larger one for the rest."
     drawn = list(map(format_path, draws.paths))
     about = {"plan": shared.plan_of(task, nominal.solution), "seed": seed, "uncertain": drawn}
     status = "feasible" if summary["objective"] else "no_solution"
@@ -58,6 +61,7 @@ def predict(
         status=status,
         interrupted=batch.interrupted,
         planned=planned,
+        warnings=[warning] if cut_short else [],
         **about,
         **summary,
     )

@@ -52,6 +52,10 @@ class Solver:
         """Seconds of the budget."""
         return max(self.began + self.total - time.time(), 0.0)
 
+    def share(self, solves: int) -> float:
+        """Seconds for the next of so many solves. It is better that the last get none than that all get too few."""
+        return min(max(self.left / max(solves, 1), SHORTEST_SOLVE), self.left)
+
     def settings(self, at_most: float = math.inf) -> Settings:
         deadline = time.monotonic() + min(self.seconds, at_most)
         return Settings(deadline=deadline, gap=self.gap, solver=checked_solver(self.name))

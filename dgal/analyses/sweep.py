@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -22,10 +23,11 @@ from . import analysis as shared
 from .analysis import Row
 from .batch import Failure
 from .limits import moved_under_plan, outside
-from .study import Options, Solver, nothing_to_analyse, published
+from .study import SHORTEST_SOLVE, Options, Solver, nothing_to_analyse, published
 
 _MOST_POINTS = 100_000
 _TODAY = "today's"
+_NOT_REACHED = "not reached within the budget"
 
 
 @published()
@@ -34,19 +36,22 @@ def sweep(options: Options, scenario: Any, grid: Mapping[str, Iterable[Any]]) ->
     task, how, batch = options.open(scenario)
     axes = _axes(task, grid)
     title = f"Sweep: {task.name}"
+    began = time.monotonic()
     today = how.reference(task)
+    easy = _is_easy(today, time.monotonic() - began)
     if today.interrupted:
         return nothing_to_analyse(title, today)
     places = list(itertools.product(*(range(len(values)) for values in axes.values())))
     points = [{path: axes[path][k] for path, k in zip(axes, place, strict=True)} for place in places]
-    outcomes = batch.run(functools.partial(_at_point, task, how, today.solution), points)
+    items = [(point, len(points) - k) for k, point in enumerate(points)]
+    outcomes = batch.run(functools.partial(_at_point, task, how, today.solution, easy), items)
 
     plans = {_TODAY: shared.plan_of(task, today.solution)} if today.feasible else {}
     labels: dict[tuple[int, ...], str | None] = {}
     rows = []
     for position, outcome in outcomes.items():
         if isinstance(outcome, Failure):
-            outcome = shared.figures(outcome) | {"held": None, "regret": None, "metrics": {}}, {}
+            outcome = _without_answer(outcome), {}
         row, plan = outcome
         place = places[position]
         labels[place] = _label(row, plan, plans)
@@ -81,12 +86,28 @@ def _axes(task: Task, grid: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]
     return axes
 
 
-def _at_point(task: Task, how: Solver, today: Any, values: Row) -> tuple[Row, Row]:
+def _is_easy(today: Result, seconds: float) -> bool:
+    return today.status not in ("feasible", "no_solution") and seconds < SHORTEST_SOLVE
+
+
+def _without_answer(failure: Failure) -> Row:
+    return shared.figures(failure) | {"held": None, "regret": None, "solved": False, "metrics": {}}
+
+
+def _at_point(task: Task, how: Solver, today: Any, easy: bool, item: tuple[Row, int]) -> tuple[Row, Row]:
+    """Unless the problem is `easy`, a point is solved only if that leaves as much time for each one waiting."""
+    values, waiting = item
+    if not how.left:
+        return _without_answer(Failure(_NOT_REACHED)) | {"status": "no_solution"}, {}
     moved = task.on(with_values(task.data, values)).checked()
-    best = how.optimize(moved, today)
-    row = shared.figures(best) | {"held": None, "regret": None}
-    if today is not None:
-        kept, slips = _kept(task, how, today, values)
+    solved = easy or today is None or how.left >= SHORTEST_SOLVE * waiting
+    kept, slips = (None, []) if today is None else _kept(task, how, today, values)
+    if solved:
+        best = how.optimize(moved, today, how.share(1 if easy else waiting))
+    else:
+        best = kept if kept is not None and kept.feasible and not slips else Result(status="no_solution")
+    row = shared.figures(best) | {"held": None, "regret": None, "solved": solved}
+    if kept is not None:
         broken = list(map(str, kept.violations)) or kept.conflict
         row["held"] = {
             "feasible": kept.feasible,
@@ -97,7 +118,7 @@ def _at_point(task: Task, how: Solver, today: Any, values: Row) -> tuple[Row, Ro
         }
         if kept.feasible and best.feasible:
             row["regret"] = shared.shortfall(task.sign, row, {**row["held"], "bound": kept.objective, "gap": 0})
-    row["metrics"] = dict(shared.metrics(moved, best.output, best.baseline_output))
+    row["metrics"] = dict(shared.metrics(moved, best.output, best.baseline_output)) if solved else {}
     return row, shared.plan_of(task, best.solution)
 
 
@@ -118,7 +139,7 @@ def _kept(task: Task, how: Solver, today: Any, values: Row) -> tuple[Result, lis
 
 def _label(row: Row, plan: Row, plans: dict[str, Row]) -> str | None:
     """A tie with today's plan is no change of plan, unless it takes a slip."""
-    if row["objective"] is None:
+    if row["objective"] is None or not row["solved"]:
         return None
     if row["regret"] and not row["held"]["slips"] and row["regret"]["amount"] <= 1e-6 + 1e-9 * abs(row["objective"]):
         return _TODAY
@@ -144,15 +165,16 @@ def _view(analysis: Analysis) -> list[Block]:
         )
         unsure = row["regret"] and not row["regret"]["exact"] and f"regret {shared.worded_range(row['regret'])}"
         slips = row["held"] and row["held"]["slips"] and f"in today's plan {cell(row['held']['slips'], 2)}"
+        skipped = "no better plan was searched for" if row["held"] and not row["solved"] else ""
         caveat = shared.worded_trouble(row) or broken or unsure or ("not proved best" if row["gap"] != 0 else "")
-        return "; ".join(filter(None, [caveat, slips]))
+        return "; ".join(filter(None, [skipped, (broken or "") if skipped else caveat, slips]))
 
     table = [
         [
             *("never" if value is None else value for value in row["values"].values()),
-            row[key],
+            row[key] if row["solved"] else None,
             kept(row),
-            row["regret"] and row["regret"]["amount"],
+            row["regret"]["amount"] if row["regret"] and row["solved"] else None,
         ]
         + [(row["plan"] or "") + (" (changes)" if row["plan_changes"] else ""), note(row)]
         for row in rows
@@ -166,11 +188,11 @@ def _view(analysis: Analysis) -> list[Block]:
     if others := [entry for entry in others if entry[0] != _TODAY]:
         blocks.append(Table("How the other plans differ from today's", ["Plan", "Decisions"], others))
     elif analysis.feasible:
-        proved = all(row["gap"] == 0 for row in rows if row["objective"] is not None)
+        proved = all(row["gap"] == 0 for row in rows if row["objective"] is not None or row["status"] == "no_solution")
         verdict = "is best at every point that has one" if proved else "was not beaten, but is not proved best"
         blocks.append(Text(f"Today's plan {verdict}.", "note"))
     names = list(dict.fromkeys(name for row in rows for name in row["metrics"]))
-    measured = [[*row["values"].values(), *map(row["metrics"].get, names)] for row in rows]
+    measured = [[*row["values"].values(), *map(row["metrics"].get, names)] for row in rows if row["solved"]]
     blocks += [Table("Under the best plan", [*paths, *names], measured)] if names else []
     if all(is_number(row["values"][paths[-1]]) for row in rows):
         blocks += _charts(rows, paths, key, kept, names)
@@ -189,7 +211,9 @@ def _charts(rows: list[Row], paths: list[str], key: str, kept: Any, names: list[
             series.setdefault(name, [None] * len(xs))[xs.index(row["values"][axis])] = pick(row)
         return series
 
-    main = lines(lambda row: row[key], "Best plan") | (lines(kept, "Today's plan") if len(paths) == 1 else {})
+    main = lines(lambda row: row[key] if row["solved"] else None, "Best plan") | (
+        lines(kept, "Today's plan") if len(paths) == 1 else {}
+    )
     marks = {row["plan"]: row["values"][axis] for row in rows if row["plan_changes"] and len(paths) == 1}
     charts: list[Block] = [Chart(f"{key.capitalize()} against {axis}", "line", xs, main, axis, key.capitalize(), marks)]
     for name in names:

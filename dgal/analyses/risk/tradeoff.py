@@ -33,14 +33,15 @@ def tradeoff(
 ) -> Analysis:
     """Expected savings against reliability: a row for the estimates alone, and one for each `confidence`.
 
-    `uncertain` is as in `predict`. `time_limit` is for all the searches together; the checks come on top.
+    `uncertain` is as in `predict`. `time_limit` is for all the searches together, which take at most half the
+    `budget`; the checks come on top.
     """
     task, how, batch = options.open(scenario)
     levels = sorted(set(map(checked_confidence, confidence if isinstance(confidence, list | tuple) else [confidence])))
     if not levels:
         raise InputError("give at least one confidence, such as 0.8")
     title, steps = f"Trade-off: {task.name}", len(levels) + 1
-    settings = how.settings()
+    settings = how.settings(how.total / 2)
     search = Search(task, uncertain, replace(settings, gap=max(how.gap, _GAP)))
 
     def share(done: int) -> float:

@@ -198,7 +198,10 @@ class Probe:
             return None
         # Where two given plans cross is cheap to find. The optimizer only confirms it, or names a nearer rival.
         for _ in range(_MOST_RIVALS):
-            mine, theirs = self._price(self.held(inner).solution), self._price(rival)
+            mine, theirs = (
+                self._price(self._solution if inner == self.value else self.held(inner).solution),
+                self._price(rival),
+            )
             overtaken = functools.partial(self._overtaken, mine, theirs)
             near, far = self._bisect(inner, outer, overtaken, _crossing(mine, theirs, inner, outer))
             if (nearer := self._rival(near)) is not None:
@@ -215,13 +218,24 @@ class Probe:
 
     def zero(self, steps: list[float]) -> list[float]:
         """Where today's plan, with its slips and while it keeps every rule, stops saving (or starts to)."""
-        from scipy.optimize import brentq
 
         def savings(value: float) -> Any:
             return self.turned_out(value)[0].savings
 
+        todays = self._price(self._solution)
+
+        def surely_saves(value: float) -> bool:
+            """Held in every detail, the plan needs no solve, and it can only do better with the rest chosen afresh."""
+            known = self._known(value)
+            own = known.objective if known else todays(value)
+            as_is = None if own is None else self.as_is(value)
+            return as_is is not None and self._better(own, as_is.objective)
+
         inner = self.value
         for outer in steps:
+            if (self._today.figure > 0 if inner == self.value else surely_saves(inner)) and surely_saves(outer):
+                inner = outer
+                continue
             if savings(inner) is None:
                 return []
             if last := savings(outer) is None:  # the plan or its baseline gives out on the way
@@ -230,6 +244,8 @@ class Probe:
                 if self._whole:
                     root = self._bisect(inner, outer, lambda value: savings(value) * savings(self.value) <= 0)[1]
                 else:
+                    from scipy.optimize import brentq
+
                     root = float(brentq(savings, inner, outer, xtol=1e-7 * abs(self.value)))
                 return [root] if self.turned_out(root)[0].feasible else []
             if last:

@@ -113,7 +113,7 @@ def _searched(today: Today, until: float, seconds: float, turning_points: bool, 
             steps[side] = probe.allowed(factors if turning_points else factors[:1])
             row[side] = probe.side(steps[side][0]) | {"limited": steps[side][0] != probe.scaled(factors[0])}
         if turning_points:
-            ends = {}
+            ends: Row = {}
             for side, end in zip(SIDES, ("from", "to"), strict=True):
                 ends |= {f"stays_best_{end}": probe.edge(steps[side]), f"searched_{end}": steps[side][-1]}
             zeros = [at for side in SIDES for at in probe.zero(steps[side])] if today.measure == "savings" else []

@@ -1,0 +1,92 @@
+"""Analyses whose budget is too small to finish keep their rows, and claim only what they proved."""
+
+import pytest
+from oracle import Oracle
+
+import dgal
+from dgal.analyses import study
+from dgal.analyses.sensitivity import sensitivity
+
+DEMAND = "network.demand.application"
+
+
+@pytest.fixture
+def office():
+    return dgal.load("patent-office")
+
+
+def leave(monkeypatch, seconds):
+    """The first solve has its time; after it, the budget stands at `seconds`."""
+    monkeypatch.setattr(study.Solver, "left", seconds)
+
+
+def best_savings(scenario, path, value):
+    oracle = Oracle(scenario.with_values({path: value}).input)
+    return oracle.best() - oracle.as_is()
+
+
+def test_quick_ranges_hold_the_exhaustive_best(office, monkeypatch, tmp_path):
+    monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+    result = dgal.sensitivity(office, workers=1)
+    assert len(result.rows) == 43
+    met = 0
+    for row in result.rows:
+        assert (row["exact"], row["searched_to"], row["stays_best_to"]) == (False, None, None)
+        for side in (row["low"], row["high"]):
+            assert (side["solved"], side["most"]) == (False, None)
+            assert side["held"] is not None or side["limited"] or side["violations"]
+            if side["least"] is not None:
+                truth = best_savings(office, row["path"], side["value"])
+                assert side["least"] <= truth + 0.01
+                met += side["least"] == pytest.approx(truth, abs=0.01)
+    assert met > 50
+    result.report(tmp_path / "page.html")
+    assert "not searched" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+def test_a_quick_answer_prices_slips_and_knows_refused_values(office, monkeypatch):
+    paths = ["features.BF2.size", "horizon_days"]
+    full = {row["path"]: row for row in dgal.sensitivity(office, paths, spread=0.5).rows}
+    monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+    quick = {row["path"]: row for row in dgal.sensitivity(office, paths, spread=0.5).rows}
+    late, solved = quick[paths[0]]["high"], full[paths[0]]["high"]
+    assert (late["held"], late["slips"], late["least"]) == (pytest.approx(solved["held"]), solved["slips"], None)
+    assert late["slips"]
+    assert solved["least"] == solved["best"] == solved["most"]
+    assert (quick[paths[1]]["low"]["limited"], quick[paths[1]]["low"]["best"]) == (True, None)
+
+
+def test_a_quick_answer_bounds_a_cost_from_above(monkeypatch):
+    def order(data):
+        return {"cost": data["price"] * data["n"] + 50 * (4 - data["n"]), "constraints": data["n"] <= 4}
+
+    monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+    (row,) = dgal.sensitivity(order, {"price": 45, "n": dgal.integer(0, 10)}, minimize="cost").rows
+    assert (row["high"]["least"], row["high"]["most"]) == (None, pytest.approx(216))  # the best is 200
+
+
+def test_with_no_time_left_every_row_is_present(office, monkeypatch):
+    leave(monkeypatch, 0.0)
+    rows = dgal.sensitivity(office, workers=1).rows
+    assert (len(rows), any(row["exact"] or row["low"]["solved"] for row in rows)) == (43, False)
+    rows = dgal.sweep(office, {DEMAND: [20, 60]}).rows
+    assert [(row["status"], row["plan"], row["solved"]) for row in rows] == [("no_solution", None, False)] * 2
+    front = dgal.pareto("supply-chain", objectives={"cost": "min", "co2": "min"})
+    assert set(front.failures) == {"the budget ran out"}
+
+
+def test_a_point_that_is_not_solved_names_no_best_plan(office, monkeypatch):
+    leave(monkeypatch, 1.0)
+    monkeypatch.setattr("dgal.analyses.sweep.SHORTEST_SOLVE", 0.6)
+    monkeypatch.setattr("dgal.analyses.sweep._is_easy", lambda *_: False)
+    skipped, solved = dgal.sweep(office, {DEMAND: [20, 100]}).rows
+    assert (skipped["solved"], skipped["plan"], solved["solved"]) == (False, None, True)
+    assert (skipped["regret"]["least"], skipped["regret"]["most"]) == (0, None)
+    assert skipped["savings"] == skipped["held"]["savings"] <= best_savings(office, DEMAND, 20) + 0.01
+
+
+def test_predict_says_how_many_samples_the_budget_allowed(office):
+    uncertain = {DEMAND: {"distribution": "uniform", "min": 50, "max": 150}}
+    result = dgal.predict(office, uncertain, samples=50, plan=dgal.optimize(office), budget=0)
+    assert (result.samples, result.failed_samples) == (0, 0)
+    assert "after 0 of 50 samples" in result.warnings[-1]
