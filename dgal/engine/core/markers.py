@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -92,7 +92,8 @@ def marker_demand(marker: Marker, value: Any) -> str | None:
     kind = marker["dgalType"]
     if kind in ("choice?", "subset?"):
         chosen = value if kind == "subset?" and isinstance(value, list) else [value]
-        fits = all(each in marker["options"] for each in chosen)
+        options = set(marker["options"])
+        fits = all(isinstance(each, Hashable) and each in options for each in chosen)
         return None if fits else f"among {json.dumps(marker['options'], ensure_ascii=False)}"
     lower, upper = marker_range(marker)
     if isinstance(value, int | float) and lower <= value <= upper and (kind == "real?" or value % 1 == 0):

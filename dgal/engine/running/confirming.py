@@ -58,7 +58,7 @@ def _checked(traced: Traced, point: Vector, deadline: float, lenient: bool) -> E
     task, program = traced.task, traced.program
     expected = program.value(point)
     try:
-        best = _tidied(task, traced.binding.filled(point.tolist()), expected, deadline, lenient)
+        best = tidied(task, traced.binding.filled(point.tolist()), expected, deadline, lenient)
     except ModelError:
         return reconciled(traced, point.tolist())
     rounding = 1e-9 * (abs(program.cost) @ abs(point) + abs(program.offset))
@@ -69,7 +69,7 @@ def _checked(traced: Traced, point: Vector, deadline: float, lenient: bool) -> E
     return best if task.model.tidy and as_good and best.violations == agreed.violations else agreed
 
 
-def _tidied(task: Task, solution: Any, value: float, deadline: float, lenient: bool) -> Evaluation:
+def tidied(task: Task, solution: Any, value: float, deadline: float, lenient: bool) -> Evaluation:
     """Apply those of the model's simplifying edits that break nothing and cost nothing."""
     edits = list(task.ask(task.model.tidy, solution)) if task.model.tidy else []
     untouched = functools.cache(lambda: task.evaluate(solution))

@@ -15,6 +15,7 @@ from .deciding import decide
 from .excusing import limits_to_raise
 from .result import Progress, Reference, Result
 from .simulate import baseline, result
+from .suggesting import suggested
 from .task import Task
 
 
@@ -43,8 +44,12 @@ def optimize_task(
         return progress is not None and progress(state) is True
 
     earlier = start.solution if isinstance(start, Result) else start
-    settings = replace(settings, reference=base or 0.0, report=report)
+    settings = replace(settings, reference=base or 0.0, report=report, suggestion_will_do=settings.deadline > began)
     decided = decide(task, settings, [] if earlier is None else [earlier])
+    timed_out = decided.status == "no_solution" and not decided.interrupted
+    if timed_out and settings.suggestion_will_do and task.model.heuristic:
+        fallback = suggested(task, task.ask(task.model.decisions))
+        decided = decided._replace(status=fallback.status, best=fallback.best)
     found = replace(result(task, decided, reference), optimized=True)
     if decided.status == "infeasible":
         conflict = find_conflict(task, settings.deadline)

@@ -24,6 +24,7 @@ class Settings:
     solver: str = "HIGHS"
     reference: float = 0.0  # the gap is relative to the distance from this value
     exacting: bool = False
+    suggestion_will_do: bool = False  # where time is too short for anything better
     report: Callable[[float, float], bool] = lambda value, bound: False  # True asks to stop
 
     @property

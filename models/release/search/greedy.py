@@ -88,7 +88,7 @@ def _by_saving_per_point(
 
 
 def offers(
-    data: Json, closure: dict[str, frozenset[str]]
+    data: Json, closure: dict[str, frozenset[str]], ways_of: list[list[Way]] | None = None
 ) -> Callable[[set[str], set[str]], Iterator[tuple[float, frozenset[str]]]]:
     """From the features built and those allowed, to bundles with their daily saving per point, the best first."""
     features = typical(data["features"])
@@ -99,7 +99,7 @@ def offers(
         )
     values = ((typical_value(feature), closure[name]) for name, feature in features.items())
     own = [[Way(0.0, frozenset()), Way(-value, needed)] for value, needed in values if value > 0]
-    every = ways_by_step(data["network"], closure) + own
+    every = (ways_of or ways_by_step(data["network"], closure)) + own
     return lambda built, allowed: _by_saving_per_point(
         [kept for ways in every if (kept := [way for way in ways if way.features <= allowed])], size, built
     )
@@ -146,9 +146,20 @@ def suggest_plan(data: Json) -> Json:
 
     for _, name in sorted((due, name) for name in features if (due := _deadline(data, name)) < math.inf):
         schedule(closure[name], math.inf)
-    for rate, bundle in offers(data, closure)(built, set(features)):
+    ways_of = ways_by_step(data["network"], closure) if "network" in data else []
+    for rate, bundle in offers(data, closure, ways_of)(built, set(features)):
         schedule(bundle, rate)
-    return {"plan": plan}
+    return {"plan": plan} | ({"active": _cheapest_ways(ways_of, plan, len(releases) + 1)} if ways_of else {})
+
+
+def _cheapest_ways(ways_of: list[list[Way]], plan: dict[str, int | None], periods: int) -> list[list[str]]:
+    """For each period, the atomic services that its usable features make the cheapest."""
+    active: list[list[str]] = [[] for _ in range(periods)]
+    for ways in ways_of:
+        ready = [(max((plan[name] or periods for name in way.features), default=0), way) for way in sorted(ways)]
+        for period, running in enumerate(active):
+            running += next((way.services for first, way in ready if first <= period), ())
+    return active
 
 
 def _deadline(data: Json, name: str) -> float:

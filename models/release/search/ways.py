@@ -25,6 +25,7 @@ Gains = dict[tuple[str, ...], float]  # features -> what they save a day
 class Way(NamedTuple):
     cost: float
     features: frozenset[str]
+    services: tuple[str, ...] = ()  # the atomic ones
 
 
 def steps(tree: Tree) -> Iterator[str]:
@@ -61,15 +62,23 @@ def ways_by_step(network: Json, closure: dict[str, frozenset[str]]) -> list[list
     for name in (name for name in tree.bottom_up if name not in outside_steps):
         needs = frozenset().union(*(closure[feature] for feature in network["services"][name].get("requires", ())))
         if not tree.children[name]:
-            found = [Way(costs[name], needs)] if name in costs else []
+            found = [Way(costs[name], needs, (name,))] if name in costs else []
             for features, gain in gains.get(name, {}).items():
-                found.append(Way(costs[name] - gain, needs.union(*(closure[feature] for feature in features))))
+                found.append(Way(costs[name] - gain, needs.union(*(closure[feature] for feature in features)), (name,)))
         elif tree.runs[name] == "all":
             found = [Way(0.0, needs)]
             for child in tree.children[name]:
-                found = _worthwhile([Way(a.cost + b.cost, a.features | b.features) for a in found for b in ways[child]])
+                found = _worthwhile(
+                    [
+                        Way(a.cost + b.cost, a.features | b.features, a.services + b.services)
+                        for a in found
+                        for b in ways[child]
+                    ]
+                )
         else:
-            found = [Way(way.cost, way.features | needs) for child in tree.children[name] for way in ways[child]]
+            found = [
+                way._replace(features=way.features | needs) for child in tree.children[name] for way in ways[child]
+            ]
         ways[name] = _worthwhile(found)
     return [ways[step] for step in chosen if ways[step]]
 
