@@ -12,7 +12,7 @@ import math
 import queue
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -23,10 +23,13 @@ from .improvement import Improver
 from .neighbourhoods import Neighbourhoods, Structure
 from .prover import Prover
 from .repair import completed
+from .rounding import stage_by_stage
 from .settings import Outcome, Settings, relative_gap
 from .threads import SolverThread
 
 _LARGE_NONZEROS = 15_000  # from here on, branch and bound may never get near a good plan
+_STAGED_NONZEROS = 60_000  # below this, one wide move does as well
+_PROOF_SECONDS = 10  # with less, branch and bound does not get past the LP's bound on a large program
 _LOOSE_GAP = 1e-3
 _STAGNATION = 150  # moves in a row without a gain
 _EFFORT_BEFORE_GUIDANCE = 1e5
@@ -69,7 +72,7 @@ class _Race:
     def run(self, structure: Callable[[], Structure]) -> Outcome:
         if self._program.integral.any():
             self._prover.ask("relax", self._program.relaxed())
-            SolverThread(functools.partial(self._guarded, structure()), self._stop).start()
+            SolverThread(functools.partial(self._guarded, self._improve, structure()), self._stop).start()
         else:
             self._ask_for_proof(None)
         reported = 0.0
@@ -153,9 +156,9 @@ class _Race:
         options = {"mip_rel_gap": settings.gap, **(EXACTING if settings.exacting else {})}
         self._prover.ask("prove", shifted, start, **options)
 
-    def _guarded(self, structure: Structure) -> None:
+    def _guarded(self, work: Callable[..., None], *arguments: Any) -> None:
         try:
-            self._improve(structure)
+            work(*arguments)
         except BaseException as error:
             self._inbox.put(("failed", error))
 
@@ -166,11 +169,13 @@ class _Race:
             self._ask_for_proof(known[0] if known else None)
         neighbourhoods = Neighbourhoods(program, structure)
         improver = Improver(program, neighbourhoods, deadline, self._stop)
-        starts = (completed(program, each, neighbourhoods, deadline, self._stop) for each in structure.suggestions)
-        for start in itertools.chain(known, starts):
+        for start in itertools.chain(known, self._starts(structure, neighbourhoods)):
             if start is not None and improver.offer(start):
                 self._inbox.put(("own point", start))
-        if structure.suggestions:
+        if structure.suggestions and self._large and not self._search_decides and improver.best is not None:
+            work = functools.partial(self._guarded, self._improve_before_proving, structure, improver.best)
+            SolverThread(work, self._stop).start()
+        elif structure.suggestions:
             self._ask_for_proof(improver.best)
         repeatable = self._search_decides
         while not self._stop.is_set():
@@ -183,6 +188,30 @@ class _Race:
                 neighbourhoods.relaxation = self._relaxation
             if improver.step(timed=not repeatable):
                 self._inbox.put(("own point", improver.best))
+
+    def _improve_before_proving(self, structure: Structure, start: Vector) -> None:
+        """While better solutions keep coming, the second core gains more by searching too."""
+        program, settings = self._program, self._settings
+        neighbourhoods = Neighbourhoods(program, structure, seed=1)
+        improver = Improver(program, neighbourhoods, settings.deadline, self._stop)
+        for_the_proof = settings.seconds_left / 2 if _PROOF_SECONDS < settings.seconds_left < math.inf else 0.0
+        while self._await_relaxation() and not self._stop.is_set() and settings.seconds_left > for_the_proof:
+            neighbourhoods.relaxation = self._relaxation
+            improver.offer(best := (self._points or [start])[-1])
+            if improver.moves_since_best > neighbourhoods.units / 5 or self._close_enough(program.value(best)):
+                break
+            if improver.step():
+                self._inbox.put(("point", improver.best))
+        self._ask_for_proof(start)
+
+    def _starts(self, structure: Structure, around: Neighbourhoods) -> Iterator[Vector | None]:
+        program, deadline = self._program, self._settings.deadline
+        for suggestion in structure.suggestions:
+            yield (start := completed(program, suggestion, around, deadline, self._stop))
+            if start is None and (leading := around.leading(suggestion)) != suggestion:
+                yield completed(program, leading, around, deadline, self._stop)
+        if program.matrix.nnz > _STAGED_NONZEROS and (stages := around.stages()) is not None:
+            yield stage_by_stage(program, stages, deadline, self._stop, timed=not self._search_decides)
 
     def _await_relaxation(self) -> bool:
         while not self._relaxed.wait(0.05):

@@ -5,6 +5,7 @@ Effort is measured in seconds or, where a run must be repeatable, in simplex ite
 
 from __future__ import annotations
 
+import functools
 import math
 import threading
 import time
@@ -17,9 +18,11 @@ from ..symbolic.program import Mask, Program, Vector
 from . import highs
 from .neighbourhoods import Neighbourhoods
 from .presolve import restricted
+from .rounding import rounded
 
 _GAP = 0.1  # a move may stop within this share of the gain that it could make
 _SPARE = 30
+_WIDEST_REACH = 20
 _EFFORT_PER_SECOND = 10_000
 _FIXED_EFFORT = 100.0
 # Each kind of move grows or shrinks until it takes about the allowance, and is cut off at _OVERRUN times that.
@@ -27,7 +30,7 @@ _ALLOWANCES = (700.0, 300.0, 300.0, 300.0, 300.0, 2000.0, 300.0, 300.0, 300.0, 3
 _WIDE_SHARE = 4
 _OVERRUN = 6
 _LONGEST_MOVE_SECONDS = 4.0
-_FIRST_SIZES = {"wide": 300, "neighbours": 150, "guided": 100}
+_FIRST_SIZES = {"wide": 300, "neighbours": 150, "guided": 100, "core": 100}
 _MEMORY = 0.6
 _EXPLORATION = 0.15
 _PATIENCE = 22  # fruitless moves before the search is shaken
@@ -89,14 +92,16 @@ class Improver:
             shaking = allowance == min(_ALLOWANCES)
         name = ("wide" if "wide" in moves else next(iter(moves))) if shaking else self._pick(list(moves), allowance)
         record = self._record(name, allowance)
-        allowance *= _WIDE_SHARE if name == "wide" else 1
+        allowance *= _WIDE_SHARE if name in ("wide", "core") else 1
         began, value = time.monotonic(), self._program.value(x)
         seconds = min(_OVERRUN * allowance / _EFFORT_PER_SECOND, _LONGEST_MOVE_SECONDS) if timed else math.inf
         self._move_deadline, self._effort = min(self._deadline, began + seconds), _FIXED_EFFORT
 
         free = moves[name](x, int(record.size))
         program = self._noisy() if shaking else self._program
-        moved = (self._by_rounding if name == "wide" else self._directly)(program, x, free) if free.any() else None
+        in_core = functools.partial(self._in_core, record.size)
+        solve = self._by_rounding if name == "wide" else in_core if name == "core" else self._directly
+        moved = solve(program, x, free) if free.any() else None
         gain = 0.0 if moved is None else value - self._program.value(moved)
         self._current = x if moved is None or (gain < -1e-12 * abs(value) and not shaking) else moved
         effort = (time.monotonic() - began) * _EFFORT_PER_SECOND if timed else self._effort
@@ -144,6 +149,18 @@ class Improver:
         if not unsettled.any():
             return program.rounded(relaxed)
         return self._solve(program, program.rounded(relaxed), unsettled, value, start=False, mip_rel_gap=_GAP)
+
+    def _in_core(self, size: float, program: Program, x: Vector, free: Mask) -> Vector | None:
+        """Solve for where the neighbourhood's LP is unsure, or differs from `x`."""
+        part = restricted(program, free, x, self._by_column)
+        reach = min(size / 16, _WIDEST_REACH) * self._random.uniform(0.5, 1.5)
+        values, iterations = rounded(part, reach, self._move_deadline, self._stop, x[free], mip_rel_gap=_GAP)
+        self._effort += iterations * (1 + part.matrix.shape[0] / 4000) + part.matrix.nnz / 20
+        if values is None:
+            return None
+        x = x.copy()
+        x[free] = values
+        return x
 
     def _record(self, name: str, allowance: float) -> _Record:
         # Continuous columns make every part dearer, so such programs begin with smaller moves.

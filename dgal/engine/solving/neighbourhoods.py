@@ -96,6 +96,7 @@ class Neighbourhoods:
         if self._level.max() > 0:
             moves |= {
                 "wide": self._wide,
+                "core": self._levels_whole,
                 "neighbours": self._neighbours,
                 "window": self._window,
                 "exchange": self._exchange,
@@ -126,6 +127,21 @@ class Neighbourhoods:
     def _neighbours(self, x: Vector, size: int) -> Mask:
         low = int(self.random.integers(self._level.max() + 1))
         return self.with_followers(self._between(x, low, low + 1, size))
+
+    def _levels_whole(self, x: Vector, size: int) -> Mask:
+        low = int(self.random.integers(self._level.max() + 1))
+        return self.with_followers(self._between(x, low, low + int(self.random.integers(1, 3)), 2 * self.units))
+
+    def stages(self) -> Indices | None:
+        """For each open column the last level that it follows, else -1. None unless most follow just one."""
+        stages, followed = np.where(self._open, 0, -1), 0
+        for level in range(self._level.max() + 1):
+            stages[columns := self.with_followers(self._open & (self._level == level))] = level
+            followed += int(columns.sum())
+        return stages if stages.max() > 1 and followed < 1.2 * self._open.sum() else None
+
+    def leading(self, suggestion: dict[int, float]) -> dict[int, float]:
+        return {column: value for column, value in suggestion.items() if self._unit[column] >= 0}
 
     def _window(self, x: Vector, size: int) -> Mask:
         low = int(self.random.integers(self._level.max()))

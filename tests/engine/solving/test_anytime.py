@@ -3,9 +3,11 @@
 import concurrent.futures
 import itertools
 import json
+import math
 import signal
 import subprocess
 import sys
+import threading
 
 import pytest
 from conftest import ROOT, cents
@@ -14,7 +16,12 @@ from random_scenarios import random_input
 
 import dgal
 from benchmarks.generator import SHAPES, generate
-from dgal.engine.solving import driver
+from dgal.engine.running import deciding
+from dgal.engine.running.trace import Traced
+from dgal.engine.solving import driver, rounding
+from dgal.engine.solving.neighbourhoods import Neighbourhoods
+from dgal.engine.solving.presolve import simplified
+from dgal.files.tasks import prepare
 
 
 @pytest.fixture
@@ -121,3 +128,32 @@ def test_ctrl_c_in_a_script_with_no_main_guard_gives_the_best_so_far(tmp_path):
         status, interrupted, savings = json.loads(process.stdout.readlines()[-1])
     assert (process.returncode, status, interrupted) == (0, "feasible", True)
     assert savings > 0
+
+
+@pytest.mark.parametrize("shape", ["fixed", "yields", "delivered"])
+def test_settling_one_release_at_a_time_gives_a_true_plan_that_beats_the_greedy_one(shape):
+    task = prepare(generate(100, 1, shape))
+    traced = Traced(task, task.ask(task.model.decisions))
+    program = simplified(traced.program)
+    stages = Neighbourhoods(program, deciding._structure(traced, [])).stages()
+    x = rounding.stage_by_stage(program, stages, math.inf, threading.Event(), timed=False)
+    run = task.evaluate(traced.binding.filled(x.tolist()))
+    assert (run.violations, run.objective) == ([], pytest.approx(-program.value(x)))
+    assert run.objective > dgal.optimize("release_schedule", task.data, time_limit=1e-6).objective
+
+
+@pytest.mark.parametrize("shape", ["fixed", "yields", "rework", "deep", "process"])
+def test_with_no_time_to_trace_the_greedy_plan_is_checked_and_given(shape, monkeypatch):
+    scenario = dgal.load(generate(40, 2, shape)).updated({"plan": {"B20": None, "T0": 2}})
+    monkeypatch.setattr(deciding, "Traced", None)
+    result = dgal.optimize(scenario, time_limit=1e-3)
+    assert (result.status, result.bound, result.savings > 0) == ("feasible", None, True)
+    assert (result.output["plan"]["B20"], result.output["plan"]["T0"]) == (None, 2)
+    assert dgal.simulate("release_schedule", result.solution).objective == result.objective
+
+
+def test_a_suggestion_outside_a_decisions_range_or_against_a_rule_is_no_answer():
+    for suggestion, status in ((3, "feasible"), (7, "no_solution"), (1, "no_solution")):
+        register = dgal.model("m", minimize="x", heuristic=lambda _, x=suggestion: {"x": x}, replace=True)
+        model = register(lambda data: {"x": data["x"], "constraints": data["x"] >= 2})
+        assert dgal.optimize(model, {"x": dgal.integer(0, 5)}, time_limit=1e-9).status == status

@@ -1,0 +1,82 @@
+"""From a Program's LP to a whole solution, by solving again for the few columns that the LP is unsure of.
+
+Those are its fractions, and whatever comes or goes when the limits that bind it are moved a little.
+"""
+
+from __future__ import annotations
+
+import threading
+import time
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..symbolic.program import Indices, Program, Vector
+from . import highs
+from .presolve import restricted
+
+_SHORTEST_LIMIT = 12  # columns in a row that is a shared limit rather than a link
+_REACH = 8.0
+
+
+def rounded(
+    program: Program, reach: float, deadline: float, stop: threading.Event, start: Vector | None = None, **options: Any
+) -> tuple[Vector | None, int]:
+    """A solution, no worse than `start`, and the simplex iterations spent. Limits move by `reach` of their columns."""
+    solver = highs.solved(program.relaxed(), deadline)
+    x, iterations = highs.point(solver), solver.getInfo().simplex_iteration_count
+    if x is None or solver.getModelStatus() != highs.Status.kOptimal:
+        return None, iterations
+    unsure = np.abs(x - np.round(x)) > 1e-6
+    if not (unsure & program.integral).any():
+        return program.rounded(x), iterations
+    binding = (np.abs(solver.getSolution().row_dual) > 1e-9) & (program.row_lower < program.row_upper)
+    limits = np.flatnonzero(binding & (np.diff(program.matrix.indptr) > _SHORTEST_LIMIT))
+    for shift in (reach, -reach):
+        for row in limits.tolist():
+            by = shift * abs(program.matrix[[row]]).max()
+            solver.changeRowBounds(row, program.row_lower[row] - by, program.row_upper[row] + by)
+        with highs.own_scheduler():
+            solver.run()
+        iterations += solver.getInfo().simplex_iteration_count
+        if (moved := highs.point(solver)) is not None:
+            unsure |= np.abs(moved - x) > 1e-6
+    if start is not None:
+        unsure |= np.abs(start - x) > 1e-6
+    bound, x = program.value(x), program.rounded(x)
+    core = restricted(program, unsure, x)
+    core = replace(core, offset=core.offset - bound)  # the relative gap is then a share of what rounding loses
+    solver = highs.solved_quickly(core, deadline, stop, None if start is None else start[unsure], **options)
+    iterations += solver.getInfo().simplex_iteration_count
+    if (values := highs.point(solver)) is None:
+        return None, iterations
+    x[unsure] = values
+    return program.rounded(x), iterations
+
+
+def stage_by_stage(
+    program: Program, stages: Indices, deadline: float, stop: threading.Event, timed: bool
+) -> Vector | None:
+    """Settle the columns of each stage in turn, with the next stage relaxed and the later ones ignored.
+
+    A `timed` run stops looking ahead where it would otherwise not finish.
+    """
+    last_stage_of_row = np.maximum.reduceat(stages[program.matrix.indices], program.matrix.indptr[:-1])
+    x = np.clip(0.0, program.lower, program.upper)
+    began = time.monotonic()
+    for stage in range(stages.max() + 1):
+        now = time.monotonic()
+        if stop.is_set() or now > deadline:
+            return None
+        in_a_hurry = timed and stage and (stages.max() + 1 - stage) * (now - began) / stage > deadline - now
+        ahead = 0 if in_a_hurry else 1
+        free = (stages >= stage) & (stages <= stage + ahead)
+        if free.any():
+            partly_relaxed = replace(program, integral=program.integral & (stages <= stage))
+            part = restricted(partly_relaxed.rows(last_stage_of_row <= stage + ahead), free, x)
+            values = rounded(part, _REACH, deadline, stop, mip_rel_gap=0.4)[0]
+            if values is None and (values := highs.point(highs.solved_quickly(part, deadline, stop))) is None:
+                return None
+            x[free] = part.rounded(values)
+    return None if program.broken_rows(x).any() else x
