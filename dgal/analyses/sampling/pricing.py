@@ -67,6 +67,12 @@ class _Job:
         return shared.holder(self.held.on(self.held.ask(self.held.model.baseline)), self.as_is, everything=True)
 
     @functools.cached_property
+    def _unmoved_baseline(self) -> tuple[Any, Evaluation]:
+        """Many numbers do not reach the baseline at all."""
+        case = self.baseline(self.held.data)
+        return case, self._run(case)
+
+    @functools.cached_property
     def limits(self) -> list[Path]:
         """The decisions whose own bounds are drawn."""
         return list(dict.fromkeys(at for path in self.draws.paths if (at := enclosing_marker(self.marked, path))))
@@ -88,7 +94,8 @@ class _Job:
             broken = {each.name: each.amount for each in as_held.violations} | dict.fromkeys(overstepped)
             if self.as_is is None:
                 return _Sample(objective, broken=broken)
-            base = self._run(self.baseline(data))
+            case = self.baseline(data)
+            base = self._unmoved_baseline[1] if case == self._unmoved_baseline[0] else self._run(case)
             return _Sample(objective, base.objective or 0.0, broken, tuple(each.name for each in base.violations))
         except DgalError as error:
             return _Sample(error=str(error))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections import Counter, defaultdict
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ...engine.core.errors import DgalError, InputError
@@ -16,12 +17,12 @@ from ..analysis import Row
 from ..batch import Batch
 from ..limits import enclosing_marker, moved_under_plan
 from ..sampling.draws import Draws
-from ..sampling.pricing import Priced, price
+from ..sampling.pricing import price
 from .today import SIDES, Today, unpriced
 
 _SHARE = 0.8  # of the time left, after which no move gets a run of its own
 _LEAST_SECONDS = 1.0
-_COMMON = 0.1  # a key that this share of the paths have at one depth names a kind of number, not an item
+_COMMON = 0.1  # a key that this share of like paths have names a kind of number, not an item
 
 
 class _Move(NamedTuple):
@@ -54,11 +55,14 @@ def quick_sides(today: Today, batch: Batch, paths: list[Path]) -> dict[Path, Row
 
 def _kinds(task: Task, paths: list[Path]) -> list[list[Path]]:
     """Like numbers together, so that those which cannot be traced keep no others off the arrays. The fewest first."""
-    counts = Counter(step for path in paths for step in enumerate(path))
+    families = Counter((path[0], len(path)) for path in paths)
+    counts = Counter((path[0], len(path), *step) for path in paths for step in enumerate(path))
     kinds = defaultdict(list)
     for path in paths:
-        shape = [key if not n or counts[n, key] > max(_COMMON * len(paths), 1) else None for n, key in enumerate(path)]
-        kinds[enclosing_marker(task.data, path) is None, *shape].append(path)
+        family = path[0], len(path)
+        least = max(_COMMON * families[family], 1)
+        shape = [key for n, key in enumerate(path) if isinstance(key, str) and counts[(*family, n, key)] > least]
+        kinds[(enclosing_marker(task.data, path) is None, *family, *shape)].append(path)
     return sorted(kinds.values(), key=len)
 
 
@@ -83,32 +87,42 @@ def _verdicts(task: Task, moves: list[_Move], end: float) -> dict[_Move, bool]:
 
 
 def _priced(today: Today, batch: Batch, moves: list[_Move], until: float) -> dict[_Move, Row]:
+    """What a plan turns into costs most to price, so that is done only for the moves under which it slips."""
+    task = today.task
+    # A baseline with a choice of its own might now choose better, and the savings would be less.
+    proves = not (today.as_is and has_markers(task.on(task.ask(task.model.baseline)).ask(task.model.decisions)))
+    held, to_the_letter = shared.held(task, today.solution), replace(task, model=replace(task.model, outcome=None))
+    sides = {}
+    for move, (figure, broken) in _figures(today, to_the_letter, batch, moves, until).items():
+        best = None if broken else figure
+        known = {"best": best, "held": best, "slips": _slips(today, held, move), "violations": broken}
+        sides[move] = unpriced(move.value) | known | today.proved_range(best if proves else None, None)
+    if slipping := [move for move, side in sides.items() if side["slips"]]:
+        turned_out = _figures(today, task, batch, slipping, until)
+        for move in slipping:
+            sides[move]["held"] = turned_out[move][0] if move in turned_out else None
+    return sides
+
+
+def _figures(
+    today: Today, task: Task, batch: Batch, moves: list[_Move], until: float
+) -> dict[_Move, tuple[float | None, list[str]]]:
+    """For each move that could be priced: the plan's figure, and the rules that it breaks as held."""
     import numpy as np
 
-    task = today.task
     columns = {path: k for k, path in enumerate(dict.fromkeys(move.path for move in moves))}
     values = np.tile([float(value_at(task.data, path)) for path in columns], (len(moves), 1))
     values[range(len(moves)), [columns[move.path] for move in moves]] = [move.value for move in moves]
     draws = Draws(list(columns), values, [shared.is_whole(task, path) for path in columns])
     as_is = today.as_is.solution if today.as_is else None
     priced = price(task, today.how, batch, today.solution, as_is, draws, until=until, checked=True)
-    # A baseline with a choice of its own might now choose better, and the savings would be less.
-    proves = as_is is None or not has_markers(task.on(task.ask(task.model.baseline)).ask(task.model.decisions))
-    held = shared.held(task, today.solution)
+    figures = (priced.objective if priced.savings is None else priced.savings).tolist()
     broken, broken_in_baseline = _by_move(priced.broken), _by_move(priced.broken_in_baseline)
-    sides = {}
-    for k, move in enumerate(moves):
-        if not priced.failed[k]:
-            slips = _slips(today, held, move) if broken[k] else []
-            figure = None if broken_in_baseline[k] or (broken[k] and not slips) else _figure(priced, k)
-            best = None if broken[k] else figure
-            known = {"best": best, "held": figure, "slips": slips, "violations": broken[k]}
-            sides[move] = unpriced(move.value) | known | today.proved_range(best if proves else None, None)
-    return sides
-
-
-def _figure(priced: Priced, k: int) -> float:
-    return float((priced.objective if priced.savings is None else priced.savings)[k])
+    return {
+        move: (None if broken_in_baseline[k] else figures[k], broken[k])
+        for k, move in enumerate(moves)
+        if not priced.failed[k]
+    }
 
 
 def _by_move(rules: dict[str, Any]) -> dict[int, list[str]]:

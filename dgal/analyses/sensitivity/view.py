@@ -41,6 +41,8 @@ def _shortfalls(rows: list[Row]) -> list[Block]:
 
 def _trouble(side: Row) -> str:
     broken = f"plan breaks {cell(side['violations'], 2)}".strip() if side["held"] is None else ""
+    if not side["solved"] and side["slips"]:  # its violations are those before the slips
+        return f"{cell(side['slips'], 3)}; as planned it breaks {cell(side['violations'], 2)}"
     return "; ".join(filter(None, [broken, side["slips"] and cell(side["slips"], 3)]))
 
 
