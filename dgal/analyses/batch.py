@@ -22,7 +22,7 @@ from ..engine.core.registry import registry
 
 BatchProgress = Callable[[int, int], Any]
 _QUICK_SECONDS = 2.0
-_WORTH_SPREADING_SECONDS = 10.0
+_WORTH_SPREADING_SECONDS = 5.0
 _MOST_UNASKED_WORKERS = 8
 _WAKE_SECONDS = 0.2  # on Windows, Ctrl-C is not heard during a wait
 

@@ -90,3 +90,15 @@ def test_predict_says_how_many_samples_the_budget_allowed(office):
     result = dgal.predict(office, uncertain, samples=50, plan=dgal.optimize(office), budget=0)
     assert (result.samples, result.failed_samples) == (0, 0)
     assert "after 0 of 50 samples" in result.warnings[-1]
+
+
+def test_a_fit_that_the_budget_cuts_short_says_so(monkeypatch):
+    def line(data):
+        return {"y": data["slope"] * data["x"]}
+
+    clock = iter([9.0] * 6)
+    monkeypatch.setattr(study.Solver, "left", property(lambda _: next(clock, 0.0)))
+    fit = dgal.learn(line, {"slope": 1.0, "x": 1}, ["slope"], [{"x": 2, "y": 6.1}, {"x": 2, "y": 5.9}])
+    assert (fit.status, fit.interrupted, fit.rows[0]["standard_error"]) == ("no_solution", False, None)
+    assert "budget ran out" in fit.warnings[-1]
+    fit.show()
