@@ -23,6 +23,7 @@ from ..engine.core.registry import registry
 BatchProgress = Callable[[int, int], Any]
 _QUICK_SECONDS = 2.0
 _WORTH_SPREADING_SECONDS = 5.0
+_TIMED_AFTER = (1, 3, 7)  # more than once, since the first items may be unusually quick
 _MOST_UNASKED_WORKERS = 8
 _WAKE_SECONDS = 0.2  # on Windows, Ctrl-C is not heard during a wait
 
@@ -67,12 +68,16 @@ class Batch:
             elif (self.workers or 1) > 1 and len(items) > 1:
                 _in_processes(self.workers or 1, _pack(job), dict(enumerate(items)), record)
             else:
+                seconds = []
                 for position, item in enumerate(items):
-                    if position not in done:
-                        began = time.monotonic()
-                        record(position, _attempt(job, item))
-                    if position == 1 and self.workers is None:  # the first item also paid for imports
-                        _spread_if_worthwhile(job, dict(list(enumerate(items))[2:]), time.monotonic() - began, record)
+                    if position in done:
+                        continue
+                    began = time.monotonic()
+                    record(position, _attempt(job, item))
+                    seconds.append(time.monotonic() - began)
+                    if position in _TIMED_AFTER and self.workers is None:  # the first item also paid for imports
+                        rest = {k: each for k, each in enumerate(items) if k not in done}
+                        _spread_if_worthwhile(job, rest, sum(seconds[1:]) / len(seconds[1:]), record)
         except KeyboardInterrupt:
             self.interrupted = True
         return dict(sorted(done.items()))
