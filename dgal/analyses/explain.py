@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import functools
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -14,22 +14,27 @@ from ..engine.core.paths import format_path, leaves, value_at
 from ..engine.running.result import Result
 from ..engine.running.task import Task
 from ..engine.symbolic.logic import value_range
+from ..views.formatting import cell
 from ..views.viewable import Analysis
 from . import analysis as shared
 from .analysis import Row
-from .batch import Failure
+from .departures.answering import Answer
+from .departures.inquiry import Inquiry
 from .limits import outside
-from .study import Options, Solver, nothing_to_analyse, published
+from .study import Options, nothing_to_analyse, published
 
 Question = tuple[str, Mapping[Any, Any]]
 
 
 @published()
-def explain(options: Options, scenario: Any, pins: Mapping[str, Any] | None = None) -> Analysis:
+def explain(
+    options: Options, scenario: Any, pins: Mapping[str, Any] | None = None, *, plan: Result | Any = None
+) -> Analysis:
     """What is lost by departing from the best plan, with everything else decided afresh.
 
     `pins`, as in `{"plan.BF3": 2}`, asks "why not this?". Without it the model's own questions are asked, or,
-    where it has none, each decision is moved one step.
+    where it has none, each decision is moved one step. `plan`, an earlier Result or its solution, saves finding the
+    best plan again; with `pins` too, the answer is a quick one unless a `budget` is given.
     """
     task, how, batch = options.open(scenario)
     barred: list[str] = []
@@ -40,30 +45,75 @@ def explain(options: Options, scenario: Any, pins: Mapping[str, Any] | None = No
         places = [path for text in pins for path in shared.settable(task, text)]
         pinned = task.on(with_values(task.data, pins)).checked()
         barred = [words for path in places for words in outside(task.data, pinned.data, path)]
-    title = f"Why this plan: {task.name}"
-    best = how.reference(task)
-    if not best.feasible or best.interrupted:
-        return nothing_to_analyse(title, best)
-    if pins:
-        questions: list[Question] = [(", ".join(shared.worded_changes(pins)), pins)]
-    elif task.model.questions:
-        questions = list(task.on(best.solution).ask(task.model.questions))
-    else:
-        questions = list(_one_step_aside(task, best.solution))
+    title, start = f"Why this plan: {task.name}", _solution(task, plan)
+    inquiry = Inquiry(task, how, batch, lambda solution: [] if barred else _questions(task, pins, solution))
+    try:
+        if start is not None:
+            inquiry.begin_at(start)
+        if inquiry.best.solution is None:
+            first = how.reference(task) if start is None else how.optimize(task, start, how.left / 5)
+            if not first.feasible or first.interrupted:
+                return nothing_to_analyse(title, first)
+            inquiry.begin(Answer.of(task, first, final=how.total / 5 >= how.seconds))
+        inquiry.answer_quickly()
+        inquiry.refine(ranges=not pins or start is None or options.budget is not None)
+    except KeyboardInterrupt:
+        if inquiry.best.solution is None:
+            return nothing_to_analyse(title, Result(status="no_solution", optimized=True, interrupted=True))
+        batch.interrupted = True
 
-    summary, plan = shared.figures(best), shared.plan_of(task, best.solution)
-    if barred:
-        answers = {0: (shared.figures(Result(status="infeasible", conflict=barred)), Row())}
-    else:
-        answers = batch.run(functools.partial(_answer, task, how, best.solution), [change for _, change in questions])
+    best, answers = inquiry.best, inquiry.answers()
+    if pins and barred:
+        answers = [(_worded(pins), Answer(bound=math.inf, conflict=barred), False)]
+    summary, decided = inquiry.figures(best), shared.plan_of(task, best.solution)
     rows = []
-    for position, answer in answers.items():
-        row, other = (shared.figures(answer), {}) if isinstance(answer, Failure) else answer
-        # A changed parameter moves the baseline too, so savings are what can be compared.
-        saving = summary["savings"] is not None and row["savings"] is not None
-        loss = shared.shortfall(-1.0, summary, row, "savings") if saving else shared.shortfall(task.sign, summary, row)
-        rows.append({"question": questions[position][0], **row, "loss": loss, "changes": shared.changes(plan, other)})
-    return Analysis(title, _view, **summary, interrupted=batch.interrupted, plan=plan, rows=rows)
+    for words, answer, narrower in answers:
+        row = inquiry.figures(answer)
+        loss = _loss(best, answer, narrower, exact=summary["gap"] == row["gap"] == 0)
+        changes = shared.changes(decided, shared.plan_of(task, answer.solution))
+        rows.append({"question": words, **row, "loss": loss, "changes": changes})
+    warnings = []
+    if start is not None and (moved := shared.changes(shared.plan_of(task, start), decided)):
+        listed = cell(shared.worded_changes(moved), 8)
+        warnings.append(f"The plan given is not the best for this scenario. Losses are from one with {listed}.")
+    return Analysis(title, _view, **summary, interrupted=batch.interrupted, plan=decided, rows=rows, warnings=warnings)
+
+
+def _solution(task: Task, plan: Any) -> Any:
+    if plan is None:
+        return None
+    solution = plan.solution if isinstance(plan, Result) else plan
+    binding = task.bind(task.ask(task.model.decisions))
+    if not isinstance(solution, dict | list) or (binding.lower and not binding.settings(solution)):
+        raise InputError("the plan given makes none of this scenario's decisions. Give a result of optimizing it")
+    return solution
+
+
+def _worded(pins: Mapping[str, Any]) -> str:
+    return ", ".join(shared.worded_changes(dict(pins)))
+
+
+def _questions(task: Task, pins: Mapping[str, Any] | None, solution: Any) -> list[Question]:
+    if pins:
+        return [(_worded(pins), pins)]
+    if task.model.questions:
+        return list(task.on(solution).ask(task.model.questions))
+    return list(_one_step_aside(task, solution))
+
+
+def _loss(best: Answer, answer: Answer, narrower: bool, exact: bool) -> Row:
+    """Between the two plans found, and the range for the two optima. Narrowing a decision can gain nothing."""
+    if answer.error and answer.solution is None:
+        return dict.fromkeys(("amount", "least", "most")) | {"exact": False}
+    # A changed parameter moves the baseline too, so savings are what can be compared.
+    shift = 0.0 if narrower or best.baseline is None or answer.baseline is None else answer.baseline - best.baseline
+    amount, least, most = (answer.value - best.value, answer.bound - best.value, answer.value - best.bound)
+    if exact:
+        least = most = amount
+    elif narrower:
+        amount, least, most = (max(each, 0.0) for each in (amount, least, most))
+    ends = {"amount": amount, "least": least, "most": most}
+    return {name: end - shift if math.isfinite(end) else None for name, end in ends.items()} | {"exact": exact}
 
 
 def _by_path(pins: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
@@ -96,20 +146,25 @@ def _one_step_aside(task: Task, solution: Any) -> Iterator[Question]:
             yield shared.worded_changes({format_path(path): other})[0], {path: other}
 
 
-def _answer(task: Task, how: Solver, start: Any, change: Mapping[Any, Any]) -> tuple[Row, Row]:
-    result = how.optimize(task.on(with_values(task.data, change)).checked(), start)
-    return shared.figures(result), shared.plan_of(task, result.solution)
+def _certainty(loss: Row) -> str:
+    if loss["amount"] is None and loss["least"] is not None:
+        return f"at least {loss['least']:,.2f}"
+    return shared.worded_range(loss)
 
 
 def _view(analysis: Analysis) -> list[Block]:
     rows = analysis["rows"]
     headline = {"Objective of the best plan": analysis["objective"], "Its savings": analysis["savings"]}
-    exact = all(row["loss"]["exact"] or row["loss"]["amount"] is None for row in rows)
+    ranges = sum(not row["loss"]["exact"] and row["status"] in ("optimal", "feasible", "no_solution") for row in rows)
+    caveat = (
+        f"Not exact: {ranges} of {len(rows)} answers. Such a loss is between the best plans found, and the true one "
+        "lies in the range under Certainty. A larger budget or a smaller gap narrows it."
+    )
     table = [
         [
             row["question"],
             row["loss"]["amount"],
-            *([] if exact else [shared.worded_range(row["loss"])]),
+            *([_certainty(row["loss"])] if ranges else []),
             shared.worded_trouble(row) or shared.worded_changes(row["changes"]) or "the same plan",
         ]
         for row in rows
@@ -118,7 +173,8 @@ def _view(analysis: Analysis) -> list[Block]:
     losses = {"Loss": [row["loss"]["amount"] for row in priced]}
     return [
         Figures({label: value for label, value in headline.items() if value is not None}),
-        Table("What if", ["Question", "Loss", *([] if exact else ["Certainty"]), "What follows"], table),
+        *([Text(caveat)] if ranges else []),
+        Table("What if", ["Question", "Loss", *(["Certainty"] if ranges else []), "What follows"], table),
         Text("A negative loss is a gain. Each answer decides everything else afresh.", "note"),
         *(
             [Chart("Largest effects", "tornado", [row["question"] for row in priced], losses, "Loss")]

@@ -19,6 +19,7 @@ from ..files.storage import parse_json
 from . import options as o
 from .files import write
 from .progress import status_line
+from .running import Start, _earlier_solution
 
 Workers = Annotated[
     int | None,
@@ -115,10 +116,11 @@ def explain(
     pin: Annotated[
         list[str] | None, typer.Option(metavar="PATH=VALUE", help="Ask 'why not this?', as in plan.BF3=2.")
     ] = None,
+    start: Start = None,
 ) -> dgal.Analysis:
     """What each departure from the best plan would lose."""
     pins = {path: o.parse_value(value, "--pin") for path, value in (o.assignment(text, "--pin") for text in pin or ())}
-    return dgal.explain(shared.open(scenario), pins or None, **shared.settings)
+    return dgal.explain(shared.open(scenario), pins or None, plan=_earlier_solution(start), **shared.settings)
 
 
 def sweep(
