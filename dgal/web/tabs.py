@@ -10,7 +10,7 @@ from nicegui import ui
 
 import dgal
 
-from ..analyses.analysis import figures, held, plan_of, shortfall, worded_changes
+from ..analyses.analysis import held, worded_changes, worded_range, worded_trouble
 from ..blocks import Block, Text
 from ..engine.core.lookup import matches
 from ..engine.core.markers import is_marker
@@ -99,13 +99,13 @@ class Tabs:
         path, options = self._movable[self._decision.value]
         scenario, change = self._draft.ready(), {format_path(path): options[self._target.value]}
         task = prepare(scenario)
-        alone = dgal.simulate(replace(scenario, input=held(task, best.solution)).with_values(change))
-        around = dgal.optimize(scenario.with_values(change), time_limit=self._limit(), start=best, progress=report)
-        before, after = plan_of(task, best.solution), plan_of(task, around.solution)
-        others = worded_changes(
-            {key: value for key, value in after.items() if before.get(key) != value and key not in change}
-        )
-        loss = shortfall(task.sign, figures(best), figures(around))
+        kept = replace(scenario, input=held(task, best.solution))
+        alone = dgal.simulate(kept.with_values(change))
+        asked = dgal.explain(scenario, change, plan=best, time_limit=self._limit(), progress=report)
+        if not asked.rows:
+            return asked
+        (row,) = asked.rows
+        loss, others = row["loss"], worded_changes({key: to for key, to in row["changes"].items() if key not in change})
         blocks: list[Block] = []
         if alone.feasible and alone.objective is not None:
             blocks.append(
@@ -115,8 +115,10 @@ class Tabs:
             blocks.append(
                 Text(f"With nothing else moved, that breaks: {'; '.join(alone.violations or alone.conflict)}.", "bad")
             )
-        if around.feasible:
-            doubt = "" if loss["exact"] else " (neither plan need be the best, so this is not exact)"
+        if loss["amount"] is None:
+            blocks.append(Text(f"With the rest planned around it: {worded_trouble(row)}.", "bad"))
+        else:
+            doubt = "" if loss["exact"] else f" (not exact: the true cost is {worded_range(loss)})"
             moves = f" That also means {cell(others, 8)}." if others else ""
             blocks.append(
                 Text(
@@ -124,8 +126,12 @@ class Tabs:
                     "bad" if loss["amount"] > 0.005 else "good",
                 )
             )
-        blocks += [replace(b, tone="plain") if isinstance(b, Text) and b.tone == "good" else b for b in around.view()]
-        return dgal.Analysis(f"What if: {scenario.name}", lambda _: blocks, status=around.status, interrupted=False)
+            around = dgal.simulate(kept.with_values(asked.plan | row["changes"] | change))
+            blocks += [
+                replace(b, tone="plain") if isinstance(b, Text) and b.tone == "good" else b for b in around.view()
+            ]
+        about = {"status": row["status"], "interrupted": asked.interrupted, "warnings": asked.warnings}
+        return dgal.Analysis(f"What if: {scenario.name}", lambda _: blocks, **about)
 
     def _numbers(self) -> dict[str, str]:
         """The paths that can be varied, with their labels: whole columns of the tables, then single numbers."""
