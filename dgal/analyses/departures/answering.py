@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .nearby import Nearby, Ranges
 
 _PATIENCE = 10  # times its share of the budget, for a question that has no plan yet
+_LEAST_PATIENCE_SECONDS = 1.5  # giving up sooner wastes what was spent
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,7 @@ class Quickly:
         """The number is the share of what is left of the budget that the question may take."""
         asked, share = item
         seconds = self._how.left * min(share * (1 if os.getpid() == self._home else self._lanes), 1)
-        return self._answer(asked, seconds, _PATIENCE * seconds)
+        return self._answer(asked, seconds, max(_PATIENCE * seconds, _LEAST_PATIENCE_SECONDS))
 
     def _answer(self, asked: Question, seconds: float, at_most: float) -> Answer:
         how, task = self._how, self._task.on(with_values(self._task.data, asked.change))
