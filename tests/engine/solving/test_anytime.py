@@ -132,7 +132,7 @@ def test_ctrl_c_in_a_script_with_no_main_guard_gives_the_best_so_far(tmp_path):
 
 @pytest.mark.parametrize("shape", ["fixed", "yields", "delivered"])
 def test_settling_one_release_at_a_time_gives_a_true_plan_that_beats_the_greedy_one(shape):
-    task = prepare(generate(100, 1, shape))
+    task = prepare(generate(200 if shape == "fixed" else 100, 1, shape))
     traced = Traced(task, task.ask(task.model.decisions))
     program = simplified(traced.program)
     stages = Neighbourhoods(program, deciding._structure(traced, [])).stages()
