@@ -32,7 +32,7 @@ def true_loss(question, data, plans):
     return None if other is None else best - other
 
 
-@pytest.mark.parametrize("share", [0.4, 0.0], ids=["whole LP", "LP cut short"])
+@pytest.mark.parametrize("share", [0.3, 0.0], ids=["whole LP", "LP cut short"])
 def test_ranges_hold_the_truth_and_plans_are_real(no_time_to_finish, monkeypatch, share):
     monkeypatch.setattr(nearby, "_LP_SHARE", share)
     ranges = 0

@@ -23,7 +23,7 @@ Ranges = dict[int, tuple[float, float]]  # by column
 _SMALL_NONZEROS = 3000
 _LONGEST_EXACT_SECONDS = 2.0
 _LONGEST_POLISH_SECONDS = 0.4
-_LP_SHARE = 0.4
+_LP_SHARE = 0.3  # of the time up to the deadline: the slowest LPs are those of the largest losses
 _MENDING_NODES = 60
 _POLISHING_NODES = 40
 _DEVEX = 1  # HiGHS's default pricing first works out a weight for every row, at each change of basis
@@ -71,7 +71,7 @@ class Nearby:
 
     def _solve(self, program: Program, start: dict[int, float], aim: float, deadline: float) -> Outcome:
         now = time.monotonic()
-        bound, relaxed = self._relaxation(program, now + (aim - now) * _LP_SHARE)
+        bound, relaxed = self._relaxation(program, now + (deadline - now) * _LP_SHARE)
         if bound == math.inf:
             return Outcome("infeasible")
         lower, upper = _propagated(program)
