@@ -16,7 +16,7 @@ from ...engine.core.lookup import with_values
 from ...engine.core.markers import is_marker, marker_demand
 from ...engine.core.paths import Path
 from ...engine.running.confirming import confirmed
-from ...engine.running.deciding import _structure
+from ...engine.running.deciding import structure_of
 from ...engine.running.reconciling import Retrace
 from ...engine.running.result import Result
 from ...engine.running.simulate import baseline
@@ -115,7 +115,7 @@ class _Prepared:
         self.symbols = dict(self.traced.binding.decisions())
         unaided = copy.copy(self.traced)
         unaided.task = replace(task, model=replace(task.model, heuristic=None))
-        self.nearby: Nearby = Nearby(self.traced.program, _structure(unaided, ()), deadline)
+        self.nearby: Nearby = Nearby(self.traced.program, structure_of(unaided, ()), deadline)
         as_is = baseline(task, deadline)
         self.baseline = None if as_is is None else task.sign * (as_is.objective or 0.0)
 

@@ -12,7 +12,7 @@ import numpy as np
 from ...engine.solving import highs
 from ...engine.solving.neighbourhoods import Neighbourhoods, Structure
 from ...engine.solving.presolve import simplified
-from ...engine.solving.repair import _propagated
+from ...engine.solving.repair import propagated
 from ...engine.solving.settings import Outcome
 from ...engine.solving.switches import Switches
 from ...engine.symbolic.program import Mask, Program, Vector
@@ -40,7 +40,7 @@ class Nearby:
         smaller = simplified(suited)
         if smaller is None or not smaller.matrix.nnz or out_of_range(smaller) or len(Switches(suited).rows):
             raise Unsuited
-        self._program, self._structure = smaller, structure
+        self._program, self.structure_of = smaller, structure
         self.small = smaller.matrix.nnz <= _SMALL_NONZEROS  # enough to be solved exactly at once
         self._by_column = smaller.matrix.tocsc()
         self._around = Neighbourhoods(smaller, structure)
@@ -74,7 +74,7 @@ class Nearby:
         bound, relaxed = self._relaxation(program, now + (deadline - now) * _LP_SHARE)
         if bound == math.inf:
             return Outcome("infeasible")
-        lower, upper = _propagated(program)
+        lower, upper = propagated(program)
         program = replace(program, lower=lower, upper=upper)
         known, missing = self._completed(start, deadline)
         x = self._mended(program, known, missing, deadline)
@@ -120,7 +120,7 @@ class Nearby:
 
     def _one_step(self, x: Vector) -> Mask:
         """The columns that move a choice to the option before or after its own."""
-        chosen = np.bincount(self._choice[(self._level >= 0) & (x < 0.5)], minlength=len(self._structure.decisions))
+        chosen = np.bincount(self._choice[(self._level >= 0) & (x < 0.5)], minlength=len(self.structure_of.decisions))
         step: Mask = (self._level >= 0) & np.isin(chosen[self._choice] - self._level, (0, 1))
         return step
 

@@ -92,7 +92,7 @@ def _solved(traced: Traced, settings: Settings, starts: Sequence[Any]) -> Outcom
     from ..solving.driver import OutOfRange, solve
 
     try:
-        return solve(traced.program, settings, lambda: _structure(traced, starts))
+        return solve(traced.program, settings, lambda: structure_of(traced, starts))
     except OutOfRange as beyond:
         raise ModelError(
             f"the numbers that go with {_named(traced, [beyond.column])} are too large, or too far apart in size, "
@@ -150,7 +150,7 @@ def _under_trial_caps(task: Task, opened: Any, settings: Settings, lenient: bool
     return Decided("feasible" if found.best else "no_solution", found.best, None, found.interrupted)
 
 
-def _structure(traced: Traced, starts: Sequence[Any]) -> Structure:
+def structure_of(traced: Traced, starts: Sequence[Any]) -> Structure:
     from ..solving.neighbourhoods import Structure
 
     task, binding = traced.task, traced.binding

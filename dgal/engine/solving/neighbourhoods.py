@@ -99,7 +99,6 @@ class Neighbourhoods:
                 "core": self._levels_whole,
                 "neighbours": self._neighbours,
                 "window": self._window,
-                "exchange": self._exchange,
             }
         if self.units:
             moves["related"] = self._related
@@ -116,10 +115,10 @@ class Neighbourhoods:
         levels[self._unit[chain]] = 0
         return levels + np.bincount(self._unit[chain & (x < 0.5)], minlength=self.units)
 
-    def _between(self, x: Vector, low: int, high: int, size: int, ends_only: bool = False) -> Mask:
+    def _between(self, x: Vector, low: int, high: int, size: int) -> Mask:
         """Let units that now take an option from `low` to `high` move within that range."""
         levels = self._levels(x)
-        candidates = (levels == low) | (levels == high) if ends_only else (levels >= low) & (levels <= high)
+        candidates = (levels >= low) & (levels <= high)
         units = self._sample(candidates & (levels < high), size // 2)
         units |= self._sample(candidates & (levels == high), size - int(units.sum()))
         return self._columns(units) & (self._level >= low) & (self._level < high)
@@ -169,10 +168,6 @@ class Neighbourhoods:
         movable = free & leading & ((self._level == now) | (self._level == now - 1)) & np.isin(self._level, levels)
         fractional[self.random.permutation(np.flatnonzero(movable))[: spare * len(levels)]] = True
         return free & (self.with_followers(fractional) | self._other_followers)
-
-    def _exchange(self, x: Vector, size: int) -> Mask:
-        low, high = sorted(self.random.choice(self._level.max() + 2, 2, replace=False))
-        return self.with_followers(self._between(x, low, high, size, ends_only=True))
 
     def _related(self, x: Vector, size: int) -> Mask:
         return self.with_followers(self._columns(self._sample(np.ones(self.units, dtype=bool), size, connected=True)))

@@ -40,11 +40,11 @@ def completed(
             involved = abs(program.matrix).T @ stuck > 0 if stuck.any() else around.beside(free)
             free = around.with_followers(free | around.whole_units(involved)) & movable
         else:
-            x = np.clip(x, *_propagated(program))
+            x = np.clip(x, *propagated(program))
     return None
 
 
-def _propagated(program: Program) -> tuple[Vector, Vector]:
+def propagated(program: Program) -> tuple[Vector, Vector]:
     bounds = program.lower, program.upper
     for _ in range(_PROPAGATION_ROUNDS):
         tighter = propagate(program.matrix, program.row_lower, program.row_upper, *bounds, program.integral)

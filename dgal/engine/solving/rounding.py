@@ -18,6 +18,7 @@ from .presolve import restricted
 
 _SHORTEST_LIMIT = 12  # columns in a row that is a shared limit rather than a link
 _REACH = 8.0
+_SHARE_WITHOUT_LOOKING_AHEAD = 0.5  # of a stage's time
 
 
 def rounded(
@@ -60,7 +61,7 @@ def stage_by_stage(
 ) -> Vector | None:
     """Settle the columns of each stage in turn, with the next stage relaxed and the later ones ignored.
 
-    A `timed` run stops looking ahead where it would otherwise not finish.
+    A `timed` run stops looking ahead once it would otherwise not finish.
     """
     last_stage_of_row = np.maximum.reduceat(stages[program.matrix.indices], program.matrix.indptr[:-1])
     x = np.clip(0.0, program.lower, program.upper)
@@ -69,8 +70,8 @@ def stage_by_stage(
         now = time.monotonic()
         if stop.is_set() or now > deadline:
             return None
-        in_a_hurry = timed and stage and (stages.max() + 1 - stage) * (now - began) / stage > deadline - now
-        ahead = 0 if in_a_hurry else 1
+        needed = (now - began) / max(stage, 1) * (1 + (stages.max() - stage) * _SHARE_WITHOUT_LOOKING_AHEAD)
+        ahead = 0 if timed and needed > deadline - now else 1
         free = (stages >= stage) & (stages <= stage + ahead)
         if free.any():
             partly_relaxed = replace(program, integral=program.integral & (stages <= stage))

@@ -45,7 +45,7 @@ class Program:
         return min(float(np.abs(self.cost).max(initial=0.0)), 1.0) or 1.0
 
     def value(self, x: Vector) -> float:
-        return float(self.cost @ x + self.offset)
+        return float((self.cost * x).sum() + self.offset)  # BLAS would leave a thread spinning on the other core
 
     def rounded(self, x: Vector) -> Vector:
         return np.where(self.integral, np.round(x), x)

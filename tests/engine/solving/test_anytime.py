@@ -135,7 +135,7 @@ def test_settling_one_release_at_a_time_gives_a_true_plan_that_beats_the_greedy_
     task = prepare(generate(200 if shape == "fixed" else 100, 1, shape))
     traced = Traced(task, task.ask(task.model.decisions))
     program = simplified(traced.program)
-    stages = Neighbourhoods(program, deciding._structure(traced, [])).stages()
+    stages = Neighbourhoods(program, deciding.structure_of(traced, [])).stages()
     x = rounding.stage_by_stage(program, stages, math.inf, threading.Event(), timed=False)
     run = task.evaluate(traced.binding.filled(x.tolist()))
     assert (run.violations, run.objective) == ([], pytest.approx(-program.value(x)))
