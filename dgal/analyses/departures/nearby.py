@@ -40,7 +40,7 @@ class Nearby:
         smaller = simplified(suited)
         if smaller is None or not smaller.matrix.nnz or out_of_range(smaller) or len(Switches(suited).rows):
             raise Unsuited
-        self._program, self.structure_of = smaller, structure
+        self._program, self._structure = smaller, structure
         self.small = smaller.matrix.nnz <= _SMALL_NONZEROS  # enough to be solved exactly at once
         self._by_column = smaller.matrix.tocsc()
         self._around = Neighbourhoods(smaller, structure)
@@ -120,7 +120,7 @@ class Nearby:
 
     def _one_step(self, x: Vector) -> Mask:
         """The columns that move a choice to the option before or after its own."""
-        chosen = np.bincount(self._choice[(self._level >= 0) & (x < 0.5)], minlength=len(self.structure_of.decisions))
+        chosen = np.bincount(self._choice[(self._level >= 0) & (x < 0.5)], minlength=len(self._structure.decisions))
         step: Mask = (self._level >= 0) & np.isin(chosen[self._choice] - self._level, (0, 1))
         return step
 

@@ -19,6 +19,9 @@ from ..tree import service_tree
 from .process_start import bundles_by_saving, typical_value
 from .ways import Way, steps, typical, ways_by_step
 
+_SHARING = 0.35
+_MENDED_AT_ONCE = 400  # features; with fewer, the search's first move replaces the greedy plan anyway
+
 
 def with_prerequisites(features: Json) -> dict[str, frozenset[str]]:
     """What must be built for each feature to be usable; prerequisites come before their dependents."""
@@ -66,6 +69,10 @@ def _by_saving_per_point(
         for name in frozenset().union(*(way.features for way in ways)):
             users[name].add(step)
 
+    # A feature that many steps need pays off beyond the first of them, so each bears only part of its size.
+    sharing = _SHARING if len(size) > _MENDED_AT_ONCE else 0.0
+    borne = {name: points / max(len(users[name]), 1) ** sharing for name, points in size.items()}
+
     def current(step: int) -> float:
         dearest = max(way.cost for way in ways_of[step])
         return min((way.cost for way in ways_of[step] if way.features <= built), default=dearest)
@@ -73,7 +80,7 @@ def _by_saving_per_point(
     def best(step: int) -> tuple[float, int, frozenset[str]]:
         now = current(step)
         bundles = [(now - way.cost, way.features - built) for way in ways_of[step] if way.cost < now]
-        rated = ((-saving / (math.fsum(size[f] for f in new) + 1e-9), step, new) for saving, new in bundles)
+        rated = ((-saving / (math.fsum(borne[f] for f in new) + 1e-9), step, new) for saving, new in bundles)
         return min(rated, key=lambda offer: offer[0], default=(0.0, step, frozenset()))
 
     queue = [best(step)[:2] for step in range(len(ways_of))]
@@ -82,7 +89,8 @@ def _by_saving_per_point(
         rate, step = heapq.heappop(queue)
         fresh, _, bundle = best(step)
         if fresh == rate:
-            yield -rate, bundle
+            part, whole = (math.fsum(each[name] for name in bundle) + 1e-9 for each in (borne, size))
+            yield -rate * part / whole, bundle
             for other in {other for name in bundle & built for other in users[name]}:
                 heapq.heappush(queue, best(other)[:2])
 
