@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from nicegui import ui
@@ -16,14 +16,18 @@ _MOST_LISTED = 8
 
 
 class Grids:
-    def __init__(self, draft: Draft, changed: Callable[[], None]) -> None:
+    def __init__(self, draft: Draft, changed: Callable[[], None], only: Sequence[str] | None = None) -> None:
+        """`only` names the tables to show, in order; one that the draft's form lacks is passed over."""
         self._draft, self._changed = draft, changed
         self._tables = {table.name: table for table in draft.layout.tables}
         self._marked: set[int] = set()
-        first = next((table.name for table in draft.layout.tables[1:] if draft.rows[table.name]), SETTINGS.name)
+        self._shown = [name for name in only or self._tables if name in self._tables] or [SETTINGS.name]
+        filled = (name for name in self._shown if name != SETTINGS.name and draft.rows[name])
+        first = self._shown[0] if only else next(filled, SETTINGS.name)
         with ui.column().classes("w-full gap-2"):
-            self._choice = ui.toggle(list(self._tables), value=first, on_change=self._draw_grid)
+            self._choice = ui.toggle(self._shown, value=first, on_change=self._draw_grid)
             self._choice.props("no-caps unelevated toggle-color=primary").classes("flex-wrap border border-gray-300")
+            self._choice.visible = len(self._shown) > 1
             self._area = ui.column().classes("w-full gap-2")
             self._summary = ui.column().classes("w-full gap-0 problems")
         self._draw_grid()
@@ -124,7 +128,7 @@ class Grids:
             for place, text in problems[:_MOST_LISTED]:
                 where = f"{place.table}, row {place.row + 1}, {self._column_title(place)}: " if place else ""
                 line = ui.label(where + text).classes("text-negative")
-                if place:
+                if place and place.table in self._shown:
                     line.classes("cursor-pointer").on("click", lambda name=place.table: self._choice.set_value(name))
             if len(problems) > _MOST_LISTED:
                 ui.label(f"and {len(problems) - _MOST_LISTED} more").classes("text-negative")
