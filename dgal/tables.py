@@ -30,6 +30,7 @@ class Column:
     estimate: bool = False  # the GUI offers it as uncertain
     form: str = ""  # of a setting: as for a table
     among: str = ""  # of a key: the earlier table that must have a row for it
+    refers_to: str = ""  # the table whose first keys it holds; its `words` are allowed beside them
     inner_key: bool = False  # it is the last `*` of the next column, and the row is repeated for each further one
     lists_key: bool = False  # of a flag: yes adds the row's last key to the list at `at`
     default: float | None = None  # its value in a row that gives nothing but keys

@@ -162,7 +162,8 @@ def read_cell(cell: Any, column: Column | None, notation: Notation) -> Any:
     _refuse_non_values(cell)
     text = trimmed(cell) if isinstance(cell, str) else None
     if column and kind in ("text", "date"):
-        return next((word for word in column.words if header_key(word) == header_key(cell)), read_text(cell))
+        words = () if column.refers_to else column.words  # ids keep their case
+        return next((word for word in words if header_key(word) == header_key(cell)), read_text(cell))
     if text is not None:
         if text.casefold() == _null_word(column):
             return None

@@ -7,7 +7,7 @@ from dataclasses import replace
 from dgal.tables import Column, Table
 
 _BY_PERIOD = "For one value a period, write a list such as [100, 120, 120]"
-_SERVICE = Column("Service", kind="text", hint="An id from the Services sheet")
+_SERVICE = Column("Service", kind="text", hint="An id from the Services sheet", refers_to="Services")
 _FEATURE_IDS = ("Issue key", "Key", "Feature id", "Id")
 _SIZES = ("Story Points", "Custom field (Story Points)", "Story point estimate", "Custom field (Story point estimate)")
 
@@ -52,7 +52,9 @@ _PROCESS_SETTINGS = [
     Column("Hours per day", "process.hours_per_day", hint="that one person works; default 8"),
 ]
 _NETWORK_SETTINGS = [
-    Column("Root service", "network.root", "text", "the id of the service that is the whole process"),
+    Column(
+        "Root service", "network.root", "text", "the id of the service that is the whole process", refers_to="Services"
+    ),
     Column("Process pay days", "network.pay_days", hint="a list such as [20, 40, 60]; default: each period's end"),
     Column(
         "Time unit",
@@ -102,14 +104,15 @@ _FEATURES = [
             "Prerequisites",
         ),
         reverse_aliases=("Outward issue link (Blocks)", "Blocks"),
+        refers_to="Features",
     ),
     Column(
         "Pinned release", "plan.*", hint="A release number, or never. Empty leaves it to the optimizer", null="never"
     ),
     Column("Mandatory", "features.*.mandatory", "flag", "yes if it must be built"),
     Column("Due by release", "features.*.by_release", hint="The last release that it may come in"),
-    Column("Excludes", "features.*.excludes", "ids", "Features that cannot be built as well"),
-    Column("Resources", "features.*.resources", "ids", "Ids from the Resources sheet"),
+    Column("Excludes", "features.*.excludes", "ids", "Features that cannot be built as well", refers_to="Features"),
+    Column("Resources", "features.*.resources", "ids", "Ids from the Resources sheet", refers_to="Resources"),
     Column("Already built", "features.*.done", "flag", "yes if it is in use today. It then needs no size"),
     Column(
         "Value per day",
@@ -140,8 +143,20 @@ _SERVICES = [
         "and, or, input_driven, output_driven, or a type of your own",
         words=("and", "or", "input_driven", "output_driven"),
     ),
-    Column("Subservices", "network.services.*.subservices", "ids", "For and and or: its parts, with commas between"),
-    Column("Requires", "network.services.*.requires", "ids", "Features that must be usable for it to run"),
+    Column(
+        "Subservices",
+        "network.services.*.subservices",
+        "ids",
+        "For and and or: its parts, with commas between",
+        refers_to="Services",
+    ),
+    Column(
+        "Requires",
+        "network.services.*.requires",
+        "ids",
+        "Features that must be usable for it to run",
+        refers_to="Features",
+    ),
     Column("Fixed cost", "network.services.*.cost_per_day", hint="Paid while it runs", unit="money per day"),
     Column("Switch cost", "network.services.*.switch_cost", hint="Paid when it first runs", unit="money, once"),
     Column("Running", "network.services.*.running", "flag", "yes if it runs already, so that no switch cost is due"),
@@ -156,6 +171,7 @@ _STEPS = [
         kind="text",
         hint="From the Roles sheet. For a second role, repeat the step on another row",
         inner_key=True,
+        refers_to="Roles",
     ),
     Column(
         "Time",
@@ -194,7 +210,7 @@ _NEXT = [
 ]
 _EFFECT = "features.*.effects.*"
 _EFFECTS = [
-    Column("Step", f"{_EFFECT}.step", "text", "Where it acts: an id from the Steps sheet"),
+    Column("Step", f"{_EFFECT}.step", "text", "Where it acts: an id from the Steps sheet", refers_to="Steps"),
     *_with_range(
         Column(
             "Time saved", f"{_EFFECT}.time_saved", hint="30% or 0.3. Negative adds work", unit="share of its minutes"
@@ -209,9 +225,11 @@ _EFFECTS = [
             unit="share of visits",
         )
     ),
-    Column("From", f"{_EFFECT}.from", "text", "A step that follows this one, or end"),
-    Column("To", f"{_EFFECT}.to", "text", "A step, or end"),
-    Column("With", f"{_EFFECT}.with", "ids", "Other features that it needs, with commas between"),
+    Column(
+        "From", f"{_EFFECT}.from", "text", "A step that follows this one, or end", refers_to="Steps", words=("end",)
+    ),
+    Column("To", f"{_EFFECT}.to", "text", "A step, or end", refers_to="Steps", words=("end",)),
+    Column("With", f"{_EFFECT}.with", "ids", "Other features that it needs, with commas between", refers_to="Features"),
     Column(
         "Adoption",
         f"{_EFFECT}.adoption",
@@ -230,8 +248,9 @@ _PROCESS = [
                 hint="An id from the Steps sheet. A step with no row here ends the case",
                 aliases=("Step",),
                 among="Steps",
+                refers_to="Steps",
             ),
-            Column("To", kind="text", hint="A step, or end", aliases=("Next",)),
+            Column("To", kind="text", hint="A step, or end", aliases=("Next",), refers_to="Steps", words=("end",)),
         ],
         _NEXT,
     ),
@@ -243,6 +262,7 @@ _PROCESS = [
                 kind="text",
                 hint="An id from the Features sheet. Use one row for each effect",
                 among="Features",
+                refers_to="Features",
             )
         ],
         _EFFECTS,
@@ -278,7 +298,7 @@ _NETWORK = [
         "Times",
         [
             _SERVICE,
-            Column("Role", kind="text", hint="From the Rates sheet"),
+            Column("Role", kind="text", hint="From the Rates sheet", refers_to="Rates"),
             Column("Item", kind="text", hint="An input or output"),
         ],
         [
