@@ -2,10 +2,13 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo gui test lint
 
 demo: $(VENV)/installed-report
 	$(BIN)/dgal optimize patent-office
+
+gui: $(VENV)/installed-gui
+	$(BIN)/dgal serve
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -n 2

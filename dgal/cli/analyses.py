@@ -94,7 +94,7 @@ def _cluster(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return
-    require("dask", "distributed")
+    require("distributed")
     from distributed import Client
 
     try:

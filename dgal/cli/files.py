@@ -14,7 +14,7 @@ import dgal
 
 from ..files.extras import require
 from ..files.scenario import SUFFIXES
-from ..files.storage import keep_backup
+from ..files.storage import keep_backup, write_atomically
 from . import options as o
 from .progress import status_line
 
@@ -28,7 +28,8 @@ def new(model: str, file: Destination, models: o.Models = None) -> None:
     if example is None:
         raise dgal.InputError(f"{model} has no example to start from. Register one: @dgal.model(..., example={{...}})")
     starter = dgal.load(example) if isinstance(example, str) else dgal.Scenario(model, example)
-    replace(starter, name=file.stem, description="").save(file, overwrite=False)
+    content = replace(starter, name=file.stem, description="")._encoded(file.suffix, starter=True)
+    write_atomically(file, content, overwrite=False)
     command = "simulate" if dgal.registry.get(model).kind == "service" else "optimize"
     print(f"Wrote {file}. Edit it, then run: dgal {command} {file}")
 
@@ -110,7 +111,7 @@ def serve(
     models: o.Models = None,
 ) -> None:
     """Open the graphical interface, on this computer only."""
-    require("gui", "nicegui", "matplotlib")
+    require("nicegui")
     if not folder.is_dir():
         raise dgal.InputError(f"{folder} is not a folder. Create it, or check the path")
     o.load_models(models)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 from importlib.util import find_spec
 
 from ..engine.core.errors import DgalError
 
 
-def require(extra: str, *modules: str) -> None:
-    if missing := [name for name in modules if find_spec(name) is None]:
-        raise DgalError(f'this needs {" and ".join(missing)}. In dgal\'s folder, run: pip install ".[{extra}]"')
+def require(library: str) -> None:
+    """The hint names the library and this very Python, so it needs no clone and reaches the right environment."""
+    if find_spec(library) is None:
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+        raise DgalError(f"this needs {library}. Install it with: {python} -m pip install {library}")

@@ -73,12 +73,12 @@ class Scenario:
         """Write a self-contained .json or .xlsx file."""
         write_atomically(Path(file), self._encoded(Path(file).suffix), overwrite=overwrite)
 
-    def _encoded(self, suffix: str) -> bytes:
+    def _encoded(self, suffix: str, starter: bool = False) -> bytes:
         """The content of the file that `save` writes."""
         if problems := malformed(self.input):
             raise InputError(problems)
         if suffix.lower() == ".xlsx":
-            return write_workbook(self.to_dict())
+            return write_workbook(self.to_dict(), starter)
         if suffix.lower() != ".json":
             raise InputError(f"a scenario is saved as .json or .xlsx, not as {suffix!r}")
         text = json.dumps(self.to_dict(), indent=2, ensure_ascii=False)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
-from importlib.util import find_spec
 
 from ..blocks import Block, Chart, Figures, Graph, Table, Text, Timeline
 from .formatting import cell, drawn, numeric_columns, printable, trimmed
@@ -90,7 +89,7 @@ def _folded(summary: str, content: str) -> str:
 def _drawing(block: Chart | Timeline | Graph) -> str:
     """Without matplotlib, as in a notebook with no extras, the tables still show."""
     content = block.nodes if isinstance(block, Graph) else block.spans if isinstance(block, Timeline) else block.x
-    if not content or find_spec("matplotlib") is None:
+    if not content:
         return ""
     from . import charts, figures, graphs
 

@@ -12,7 +12,6 @@ from typing import Any
 
 from ..blocks import Block, Figures, Table, Text
 from ..engine.core.errors import InputError
-from ..files.extras import require
 from ..files.storage import read_bytes, write_atomically
 from ..files.tabular.cells import LONGEST_CELL
 from ..files.tabular.xlsx import Book
@@ -26,9 +25,7 @@ def check_destination(file: Path) -> None:
         raise InputError(f"a report is written as .html, .xlsx or .csv, not as {file.name}")
     if not file.absolute().parent.is_dir():
         raise InputError(f"the report cannot be written: there is no folder {file.parent}. Create it first")
-    if suffix.startswith(".htm"):
-        require("report", "matplotlib")
-    elif suffix == ".xlsx" and zipfile.is_zipfile(file):
+    if suffix == ".xlsx" and zipfile.is_zipfile(file):
         with zipfile.ZipFile(file) as book:
             if (
                 "xl/workbook.xml" in book.namelist()

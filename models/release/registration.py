@@ -37,7 +37,7 @@ dgal.model(
     view=views.schedule_view,
     tables=tables.TABLES,
     example=examples.RELEASE_SCHEDULE,
-    traits={"plan": ("feature", "release")},
+    traits={"plan": ("feature", "release"), "instructions": examples.INSTRUCTIONS},
 )(release_schedule)
 
 dgal.model(

@@ -48,6 +48,7 @@ class Layout:
         self._settings = [(column, pattern_of(column.at)[1:]) for column in _ABOUT[:2]]
         self._settings += [(column, pattern_of(column.at)) for column in own]
         self._settings += [(column, pattern_of(column.at)[1:]) for column in _ABOUT[2:]]
+        self.settings = [column for column, _ in self._settings]
         self.tables = [SETTINGS, *self._keyed, OTHER]
 
     @classmethod

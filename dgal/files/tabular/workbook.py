@@ -9,25 +9,54 @@ from typing import Any, NamedTuple
 
 from ...engine.core.errors import InputError, Problem
 from ...engine.core.registry import registry
-from ...tables import Table
+from ...tables import Column, Table
 from .cells import TOTALS, column_letter, header_key, is_blank, names_column, trimmed
 from .headers import find_header, unit_fault
 from .layout import MODEL, SETTINGS, Layout
 from .reading import Place
 from .xlsx import Book, Sheet, read_sheets
 
+_INSTRUCTIONS = "Read me"
+_LISTED_ROWS = 2000
 Locator = Callable[[Problem], str | None]
 
 
-def write_workbook(document: dict[str, Any]) -> bytes:
+def write_workbook(document: dict[str, Any], starter: bool = False) -> bytes:
+    """A `starter` opens on its model's instructions, and hides the sheets that it leaves empty."""
     layout, book = Layout.of(document), Book()
     rows = layout.rows(document)
+    instructions = registry.get(document["model"]).traits.get("instructions") if starter else None
+    if instructions:
+        book.add_text(_INSTRUCTIONS, "How to fill in this workbook", instructions)
     for table in layout.tables:
         columns = [*table.keys, *table.columns]
-        formats = ["@" if column.kind in ("text", "ids") else "General" for column in columns]
-        hints = [column.hint for column in columns]
-        book.add(table.name, [column.header for column in columns], rows[table.name], hints=hints, formats=formats)
+        book.add(
+            table.name,
+            [column.header for column in columns],
+            rows[table.name],
+            hints=[column.hint for column in columns],
+            formats=["@" if column.kind in ("text", "ids") else "General" for column in columns],
+            lists=_drop_downs(layout, table, len(rows[table.name])),
+            hidden=bool(instructions) and not rows[table.name],
+        )
     return book.content()
+
+
+def _drop_downs(layout: Layout, table: Table, rows: int) -> dict[str, str]:
+    def formula(column: Column) -> str:
+        source = column.among or column.refers_to
+        if source != table.name or column not in table.keys:
+            if any(each.name == source for each in layout.tables):
+                return f"'{source}'!$A$2:$A${_LISTED_ROWS}"
+        words = ("yes", "no") if column.kind == "flag" else column.words
+        return f'"{",".join(words)}"' if words else ""
+
+    if table is SETTINGS:
+        cells = {f"B{number}": column for number, column in enumerate(layout.settings, start=2)}
+    else:
+        letters = ((column_letter(k), column) for k, column in enumerate([*table.keys, *table.columns]))
+        cells = {f"{letter}2:{letter}{rows + _LISTED_ROWS}": column for letter, column in letters}
+    return {place: listed for place, column in cells.items() if (listed := formula(column))}
 
 
 class _Found(NamedTuple):
@@ -59,7 +88,7 @@ def read_workbook(content: bytes, source: str) -> tuple[dict[str, Any], Locator]
         if name := sheets.pop(header_key(table.name), None):
             found[table.name] = _extract(table, name, grids[name], source)
     absent = [table.name for table in layout.tables if table.name not in found]
-    for name in (name for key, name in sheets.items() if key != "settings"):
+    for name in (name for key, name in sheets.items() if key not in ("settings", header_key(_INSTRUCTIONS))):
         if not all(is_blank(cell) for row in grids[name].grid for cell in row):
             _unknown(f"{source}: the sheet {name!r}", name, absent)
     if absent:

@@ -7,7 +7,7 @@ import re
 import textwrap
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...engine.core.errors import InputError
@@ -169,9 +169,13 @@ class Book:
         *,
         hints: Sequence[str] = (),
         formats: Sequence[str] = (),
+        lists: Mapping[str, str] | None = None,
+        hidden: bool = False,
     ) -> None:
+        """`lists` gives, for a range of cells, the formula of its drop-down list. Other entries stay allowed."""
         from openpyxl.comments import Comment
         from openpyxl.styles import Alignment, Font, PatternFill
+        from openpyxl.worksheet.datavalidation import DataValidation
 
         title = "".join(" " if letter in "[]:*?/\\'" else letter for letter in name)
         # Excel allows 31 characters, and openpyxl numbers a repeated name.
@@ -195,7 +199,19 @@ class Book:
             column.width = min(max(longest, 10) + 3, 70)
             if formats and formats[position] == "@":
                 column.number_format = "@"  # so that an id such as 1-2 does not turn into a date
-        sheet.freeze_panes = "B2"
+        for cells, formula in (lists or {}).items():
+            sheet.add_data_validation(DataValidation("list", formula, allow_blank=True, sqref=cells))
+        sheet.freeze_panes, sheet.sheet_state = "B2", "hidden" if hidden else "visible"
+
+    def add_text(self, name: str, heading: str, paragraphs: Sequence[str]) -> None:
+        from openpyxl.styles import Alignment
+
+        self.add(name, [heading], [[paragraph] for paragraph in paragraphs])
+        sheet = self._book.worksheets[-1]
+        sheet.freeze_panes, sheet.sheet_view.showGridLines, sheet.column_dimensions["A"].width = None, False, 110
+        for number, paragraph in enumerate(paragraphs, start=2):
+            sheet.cell(number, 1).alignment = Alignment(wrap_text=True, vertical="center")
+            sheet.row_dimensions[number].height = 8 + 16 * (1 + len(paragraph) // 110)
 
     def content(self) -> bytes:
         stream = io.BytesIO()

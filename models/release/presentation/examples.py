@@ -70,3 +70,17 @@ RELEASE_SCHEDULE: Json = {
         },
     },
 }
+
+
+INSTRUCTIONS = [
+    "This workbook holds a small example. Type over it with your own process, features and releases.",
+    "1. Steps: one row for each box of your flowchart, with who does it and for how many minutes. Give the new "
+    "cases a day at the step where they start. Roles: what an hour of each role costs.",
+    "2. Next: one row for each arrow, with the share of cases that take it. An arrow may lead back, or to end.",
+    "3. Features: what you could build, its size in points, and what must be built first.",
+    "4. Effects: what each feature does to a step, such as 30% of its time saved, or half of its rework diverted.",
+    "5. Releases and Settings: how much the team can build, and what a point costs.",
+    "Then save, and run: dgal optimize FILE.xlsx --report plan.html",
+    "Point at a header for its meaning. A fault is reported with its sheet, row and column. Shared resources and "
+    "other input have hidden sheets: right-click a tab and choose Unhide.",
+]
