@@ -106,8 +106,11 @@ def worded_trouble(row: Row) -> str:
 
 
 def worded_changes(changed: Row) -> list[str]:
-    shown = (f"{v:.7g}" if isinstance(v, float) else "never" if v is None else v for v in changed.values())
-    return [f"{path} = {value}" for path, value in zip(changed, shown, strict=True)]
+    return [f"{path} = {worded_value(value)}" for path, value in changed.items()]
+
+
+def worded_value(value: Any) -> str:
+    return f"{value:.7g}" if isinstance(value, float) else "never" if value is None else str(value)
 
 
 def numeric_paths(task: Task, text: str) -> list[Path]:
