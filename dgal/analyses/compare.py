@@ -12,8 +12,10 @@ from ..engine.core.validation import inner_schema
 from ..engine.running.result import Result, decided_paths
 from ..engine.running.task import Task
 from ..views.viewable import Analysis
+from . import conclusions
 from .analysis import Row, achievable, figures, same, shortfall, worded_range, worded_trouble
 from .batch import Failure
+from .names import Names
 from .study import Options, Solver, published
 
 _ABSENT = object()
@@ -58,8 +60,11 @@ def compare(options: Options, *scenarios: Any) -> Analysis:
         paths |= dict.fromkeys(decided)
     differences = [entry for path in paths if (entry := _differing(path, solutions))]
     status = "feasible" if any(map(achievable, rows)) else "no_solution"
+    done = sorted(outcomes)
+    speakers = [Names(e.model, e._given if isinstance(e, Result) else e.data) for e in (entries[k] for k in done)]
+    view = functools.partial(_view, speakers, [goals[k] for k in done])
     return Analysis(
-        "Comparison", _view, status=status, interrupted=batch.interrupted, rows=rows, differences=differences
+        "Comparison", view, status=status, interrupted=batch.interrupted, rows=rows, differences=differences
     )
 
 
@@ -98,7 +103,7 @@ def _summary(result: Result) -> tuple[Row, Any, list[Path]]:
     return row, result.solution, [path for path in decided if not inner_schema(schema, *path).get("x-derived")]
 
 
-def _view(analysis: Analysis) -> list[Block]:
+def _view(speakers: list[Names], goals: list[tuple[float, Any]], analysis: Analysis) -> list[Block]:
     rows = analysis["rows"]
     key = "savings" if any(row["savings"] is not None for row in rows) else "objective"
     table = []
@@ -109,11 +114,19 @@ def _view(analysis: Analysis) -> list[Block]:
         table.append([row["name"], worded_trouble(row) or row["status"] + ", no baseline" * no_baseline, *shown])
     names = [row["name"] for row in rows]
     columns = ["Scenario", "Status", "Objective", "Savings", f"{key.capitalize()} less the first's", "Certainty"]
+
+    def decision(entry: Row) -> str:
+        return next(speaker for k, speaker in enumerate(speakers) if k not in entry["absent"]).of(entry["path"])
+
     differing = [
-        [each["path"], *("never" if v is None and k not in each["absent"] else v for k, v in enumerate(each["values"]))]
+        [
+            decision(each),
+            *("never" if v is None and k not in each["absent"] else v for k, v in enumerate(each["values"])),
+        ]
         for each in analysis["differences"]
     ]
     return [
+        Text(conclusions.of_compare(rows, key, goals)),
         Table("Results", columns, table),
         Chart(key.capitalize(), "bars", names, {key.capitalize(): [row[key] for row in rows]}),
         Table("Decisions that differ", ["Decision", *names], differing) if differing else Text("No decision differs."),

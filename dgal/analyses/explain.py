@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -17,10 +18,12 @@ from ..engine.symbolic.logic import value_range
 from ..views.formatting import cell
 from ..views.viewable import Analysis
 from . import analysis as shared
+from . import conclusions
 from .analysis import Row
 from .departures.answering import Answer
 from .departures.inquiry import Inquiry
 from .limits import outside
+from .names import Names
 from .study import Options, nothing_to_analyse, published
 
 Question = tuple[str, Mapping[Any, Any]]
@@ -72,11 +75,17 @@ def explain(
         loss = _loss(best, answer, narrower, exact=summary["gap"] == row["gap"] == 0)
         changes = shared.changes(decided, shared.plan_of(task, answer.solution))
         rows.append({"question": words, **row, "loss": loss, "changes": changes})
-    warnings = []
+    warnings, names = [], Names(task.model, task.data)
     if start is not None and (moved := shared.changes(shared.plan_of(task, start), decided)):
-        listed = cell(shared.worded_changes(moved), 8)
+        listed = cell(names.changes(moved), 8)
         warnings.append(f"The plan given is not the best for this scenario. Losses are from one with {listed}.")
-    return Analysis(title, _view, **summary, interrupted=batch.interrupted, plan=decided, rows=rows, warnings=warnings)
+    own = bool(task.model.questions) and not pins
+    asked = {
+        words: names.within(words, change) if own else ", ".join(names.changes(change))
+        for words, change in _questions(task, pins, best.solution)
+    }
+    view = functools.partial(_view, names, asked)
+    return Analysis(title, view, **summary, interrupted=batch.interrupted, plan=decided, rows=rows, warnings=warnings)
 
 
 def _solution(task: Task, plan: Any) -> Any:
@@ -152,8 +161,8 @@ def _certainty(loss: Row) -> str:
     return shared.worded_range(loss)
 
 
-def _view(analysis: Analysis) -> list[Block]:
-    rows = analysis["rows"]
+def _view(names: Names, asked: dict[str, str], analysis: Analysis) -> list[Block]:
+    rows = [row | {"question": asked.get(row["question"], row["question"])} for row in analysis["rows"]]
     headline = {"Objective of the best plan": analysis["objective"], "Its savings": analysis["savings"]}
     ranges = sum(not row["loss"]["exact"] and row["status"] in ("optimal", "feasible", "no_solution") for row in rows)
     caveat = (
@@ -165,13 +174,14 @@ def _view(analysis: Analysis) -> list[Block]:
             row["question"],
             row["loss"]["amount"],
             *([_certainty(row["loss"])] if ranges else []),
-            shared.worded_trouble(row) or shared.worded_changes(row["changes"]) or "the same plan",
+            shared.worded_trouble(row) or names.changes(row["changes"]) or "the same plan",
         ]
         for row in rows
     ]
     priced = sorted((row for row in rows if row["loss"]["amount"]), key=lambda row: -abs(row["loss"]["amount"]))
     losses = {"Loss": [row["loss"]["amount"] for row in priced]}
     return [
+        Text(conclusions.of_explain(rows)),
         Figures({label: value for label, value in headline.items() if value is not None}),
         *([Text(caveat)] if ranges else []),
         Table("What if", ["Question", "Loss", *(["Certainty"] if ranges else []), "What follows"], table),

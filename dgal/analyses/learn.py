@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -16,9 +17,11 @@ from ..engine.running.task import Task
 from ..files.scenario import Scenario, load
 from ..views.viewable import Analysis
 from . import analysis as shared
+from . import conclusions
 from .analysis import Row
 from .batch import Batch
 from .limits import enclosing_marker
+from .names import Names
 from .observations import Record, read_observations
 from .study import Options, Solver, published
 
@@ -78,7 +81,7 @@ def learn(
     base = load(scenario) if options.input is None else Scenario(task.model.name, data)
     return Analysis(
         f"Calibration: {task.name}",
-        _view,
+        functools.partial(_view, Names(task.model, task.data)),
         status="feasible" if fit.converged or batch.interrupted else "no_solution",
         interrupted=batch.interrupted,
         rows=[
@@ -204,20 +207,26 @@ def _uncertainty(fit: _Fit) -> tuple[list[float | None], list[list[int]]]:
     return errors, [group for group in groups if blind[group[0], group[0]]]
 
 
-def _view(analysis: Analysis) -> list[Block]:
+def _view(names: Names, analysis: Analysis) -> list[Block]:
     def digits(value: float | None) -> str:
         return "unknown" if value is None else f"{value:,.6g}"
 
     table = [
-        [row["path"], *(digits(row[key]) for key in ("before", "value", "standard_error"))] for row in analysis["rows"]
+        [names.of(row["path"]), *(digits(row[key]) for key in ("before", "value", "standard_error"))]
+        for row in analysis["rows"]
     ]
     blocks: list[Block] = (
-        [] if analysis.feasible else [Text("The fit did not converge. Start from nearer values.", "bad")]
+        [Text(conclusions.of_learn(analysis, names))]
+        if analysis.feasible
+        else [Text("The fit did not converge. Start from nearer values.", "bad")]
     )
     blocks.append(Table("Parameters", ["Parameter", "Before", "Fitted", "Standard error"], table))
     for row in (row for row in analysis["rows"] if row["at_bound"]):
-        blocks.append(Text(f"{row['path']} stopped at 0, the least allowed. Check the records and the model.", "bad"))
-    for group in analysis["indistinguishable"]:
+        blocks.append(
+            Text(f"{names.of(row['path'])} stopped at 0, the least allowed. Check the records and the model.", "bad")
+        )
+    for paths in analysis["indistinguishable"]:
+        group = list(map(names.of, paths))
         cause = f"cannot tell apart {', '.join(group)}" if group[1:] else f"say nothing about {group[0]}"
         blocks.append(Text(f"The records {cause}. Fit fewer, observe more, or give the decisions in force.", "bad"))
     by_output: dict[str, list[Row]] = {}

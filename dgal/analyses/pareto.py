@@ -16,10 +16,13 @@ from ..engine.running.deciding import decide
 from ..engine.running.simulate import baseline
 from ..engine.running.task import Task
 from ..engine.symbolic.binding import Binding
+from ..views.formatting import spaced
 from ..views.viewable import Analysis
 from . import analysis as shared
+from . import conclusions
 from .analysis import Row
 from .batch import Batch, Failure
+from .names import Names
 from .study import Options, Solver, published
 
 _MOST_POINTS = 2000
@@ -92,7 +95,7 @@ def pareto(
     status = "feasible" if rows else next((t for t in troubles if t in ("infeasible", "unbounded")), "no_solution")
     return Analysis(
         f"Trade-off: {task.name}",
-        _view,
+        functools.partial(_view, Names(task.model, task.data)),
         status=status,
         interrupted=batch.interrupted,
         objectives={goal.name: "min" if goal.sign > 0 else "max" for goal in goals},
@@ -222,18 +225,19 @@ def _undominated(rows: list[Row]) -> list[Row]:
     return kept
 
 
-def _view(analysis: Analysis) -> list[Block]:
-    rows, names = analysis["rows"], list(analysis["objectives"])
+def _view(names: Names, analysis: Analysis) -> list[Block]:
+    rows, goals = analysis["rows"], list(analysis["objectives"])
     blocks: list[Block] = [Text(f"A point is missing: {cause}", "bad") for cause in dict.fromkeys(analysis["failures"])]
     if not rows:
         return [*blocks, Text(f"There is no front ({analysis['status']}). Run optimize to see why.", "bad")]
+    blocks.append(Text(conclusions.of_pareto(rows, list(map(spaced, goals)))))
     table = []
     for before, row in itertools.pairwise([{"plan": {}}, *rows]):
-        moved = shared.worded_changes(shared.changes(before["plan"], row["plan"]))
+        moved = names.changes(shared.changes(before["plan"], row["plan"]))
         table.append([*row["values"].values(), row["proved"], moved])
-    labels = [f"{name} ({sense})" for name, sense in analysis["objectives"].items()]
-    for name, label in zip(names[1:], labels[1:], strict=True):
-        series = {names[0]: [row["values"][names[0]] for row in rows]}
+    labels = [f"{spaced(name)} ({sense})" for name, sense in analysis["objectives"].items()]
+    for name, label in zip(goals[1:], labels[1:], strict=True):
+        series = {spaced(goals[0]): [row["values"][goals[0]] for row in rows]}
         xs = [row["values"][name] for row in rows]
-        blocks.append(Chart(f"{names[0]} against {name}", "points", xs, series, label, labels[0]))
+        blocks.append(Chart(f"{spaced(goals[0])} against {spaced(name)}", "points", xs, series, label, labels[0]))
     return [*blocks, Table("The front", [*labels, "Proved", "Decisions that differ from the row above"], table)]

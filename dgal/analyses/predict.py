@@ -16,6 +16,7 @@ from ..views.formatting import rounded
 from ..views.viewable import Analysis
 from . import analysis as shared
 from .limits import outside
+from .names import Names
 from .sampling.draws import draw
 from .sampling.pricing import price
 from .sampling.summary import summarize
@@ -57,7 +58,7 @@ def predict(
     planned = {"objective": nominal.objective, "savings": nominal.savings}
     return Analysis(
         title,
-        functools.partial(_view, task.model.traits.get("plan", ("decision", "value"))),
+        functools.partial(_view, Names(task.model, task.data), task.model.traits.get("plan", ("decision", "value"))),
         status=status,
         interrupted=batch.interrupted,
         planned=planned,
@@ -89,21 +90,26 @@ def _conclusion(analysis: Analysis, entry: str) -> Text:
     sentence += "" if rounded(planned) == mean else f", not the {rounded(planned)} planned"
     sentence += "" if low == high else f"; 8 times in 10, between {low} and {high}"
     on_time = (
-        "" if analysis["on_time"] is None else f" On average {analysis['on_time']:.0%} of the {entry}s arrive on time."
+        "" if analysis["on_time"] is None else f"; on average {analysis['on_time']:.0%} of the {entry}s arrive on time"
     )
-    return Text(f"{sentence}.{on_time}")
+    return Text(f"{sentence}{on_time}.")
 
 
-def _arrivals(analysis: Analysis, entry: str, slot: str) -> Table:
+def _arrivals(names: Names, analysis: Analysis, entry: str, slot: str) -> Table:
     rows = [
-        [row["name"], row["planned"], f"{row['chance']:.1%}", *(row[key] or "never" for key in ("p50", "p90"))]
+        [
+            names.entry(row["path"]),
+            row["planned"],
+            f"{row['chance']:.1%}",
+            *(row[key] or "never" for key in ("p50", "p90")),
+        ]
         for row in analysis["arrivals"]
     ]
     columns = [entry.capitalize(), f"Planned {slot}", "Chance of that", f"P50 {slot}", f"P90 {slot}"]
     return Table(f"When each {entry} arrives", columns, rows)
 
 
-def _view(words: tuple[str, str], analysis: Analysis) -> list[Block]:
+def _view(names: Names, words: tuple[str, str], analysis: Analysis) -> list[Block]:
     total, failed, histogram = analysis["samples"], analysis["failed_samples"], analysis["histogram"]
     blocks: list[Block] = []
     if failed:
@@ -140,11 +146,11 @@ def _view(words: tuple[str, str], analysis: Analysis) -> list[Block]:
             marks,
         ),
     ]
-    blocks += [_arrivals(analysis, *words)] if analysis["arrivals"] else []
+    blocks += [_arrivals(names, analysis, *words)] if analysis["arrivals"] else []
     if analysis["rows"]:
         broken = [[row["constraint"], f"{row['chance']:.1%}", row["samples"]] for row in analysis["rows"]]
         blocks.append(Table("Rules that break", ["Rule", "Chance", "Samples"], broken))
         priced = "with the delays that follow" if analysis["arrivals"] else "as if the plan were still carried out"
         blocks.append(Text(f"A sample that breaks a rule is priced {priced}.", "note"))
-    held = shared.worded_changes(analysis["plan"])
+    held = names.changes(analysis["plan"])
     return [*blocks, *([Table("The plan held", ["Decisions"], [[held]])] if held and not analysis["arrivals"] else [])]

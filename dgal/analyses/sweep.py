@@ -17,16 +17,18 @@ from ..engine.core.paths import found, leaves, replaced
 from ..engine.core.plain import plain
 from ..engine.running.result import Result
 from ..engine.running.task import Task
-from ..views.formatting import cell, is_number
+from ..views.formatting import cell, is_number, spaced
 from ..views.viewable import Analysis
 from . import analysis as shared
+from . import conclusions
 from .analysis import Row
 from .batch import Failure
+from .conclusions import TODAY
 from .limits import moved_under_plan, outside
+from .names import Names
 from .study import SHORTEST_SOLVE, Options, Solver, nothing_to_analyse, published
 
 _MOST_POINTS = 100_000
-_TODAY = "today's"
 _NOT_REACHED = "not reached within the budget"
 
 
@@ -46,7 +48,7 @@ def sweep(options: Options, scenario: Any, grid: Mapping[str, Iterable[Any]]) ->
     items = [(point, len(points) - k) for k, point in enumerate(points)]
     outcomes = batch.run(functools.partial(_at_point, task, how, today.solution, easy), items)
 
-    plans = {_TODAY: shared.plan_of(task, today.solution)} if today.feasible else {}
+    plans = {TODAY: shared.plan_of(task, today.solution)} if today.feasible else {}
     labels: dict[tuple[int, ...], str | None] = {}
     rows = []
     for position, outcome in outcomes.items():
@@ -59,7 +61,14 @@ def sweep(options: Options, scenario: Any, grid: Mapping[str, Iterable[Any]]) ->
         changed = labels[place] is not None and any(labels.get(b) not in (None, labels[place]) for b in before)
         rows.append({"values": points[position], **row, "plan": labels[place], "plan_changes": changed})
     status = "feasible" if any(row["objective"] is not None for row in rows) else "no_solution"
-    return Analysis(title, _view, status=status, interrupted=batch.interrupted, rows=rows, plans=plans)
+    return Analysis(
+        title,
+        functools.partial(_view, Names(task.model, task.data)),
+        status=status,
+        interrupted=batch.interrupted,
+        rows=rows,
+        plans=plans,
+    )
 
 
 def _axes(task: Task, grid: Mapping[str, Iterable[Any]]) -> dict[str, list[Any]]:
@@ -142,18 +151,19 @@ def _label(row: Row, plan: Row, plans: dict[str, Row]) -> str | None:
     if row["objective"] is None or not row["solved"]:
         return None
     if row["regret"] and not row["held"]["slips"] and row["regret"]["amount"] <= 1e-6 + 1e-9 * abs(row["objective"]):
-        return _TODAY
+        return TODAY
     known = next((label for label, other in plans.items() if not shared.changes(other, plan)), None)
     label = known or f"plan {len(plans) + 1}"
     plans.setdefault(label, plan)
     return label
 
 
-def _view(analysis: Analysis) -> list[Block]:
+def _view(names: Names, analysis: Analysis) -> list[Block]:
     rows, plans = analysis["rows"], analysis["plans"]
     if not rows:
         return []
     paths = list(rows[0]["values"])
+    headers = list(map(names.of, paths))
     key = "savings" if any(row["savings"] is not None for row in rows) else "objective"
 
     def kept(row: Row) -> Any:
@@ -164,7 +174,7 @@ def _view(analysis: Analysis) -> list[Block]:
             row["held"] and not row["held"]["feasible"] and f"today's plan breaks {cell(row['held']['violations'], 2)}"
         )
         unsure = row["regret"] and not row["regret"]["exact"] and f"regret {shared.worded_range(row['regret'])}"
-        slips = row["held"] and row["held"]["slips"] and f"in today's plan {cell(row['held']['slips'], 2)}"
+        slips = row["held"] and row["held"]["slips"] and f"in today's plan {cell(names.slips(row['held']['slips']), 2)}"
         skipped = "no better plan was searched for" if row["held"] and not row["solved"] else ""
         caveat = shared.worded_trouble(row) or broken or unsure or ("not proved best" if row["gap"] != 0 else "")
         return "; ".join(filter(None, [skipped, (broken or "") if skipped else caveat, slips]))
@@ -180,34 +190,31 @@ def _view(analysis: Analysis) -> list[Block]:
         for row in rows
     ]
     blocks: list[Block] = [
-        Table("Results", [*paths, f"Best {key}", "Today's plan", "Regret", "Best plan", "Note"], table)
+        Text(conclusions.of_sweep(rows, TODAY in plans, names)),
+        Table("Results", [*headers, f"Best {key}", "Today's plan", "Regret", "Best plan", "Note"], table),
     ]
     if any(row["regret"] and row["regret"]["amount"] < 0 and row["held"]["slips"] for row in rows):
         blocks.append(Text(shared.SLIPS_NOTE, "note"))
-    others = [[label, shared.worded_changes(shared.changes(plans.get(_TODAY, {}), p))] for label, p in plans.items()]
-    if others := [entry for entry in others if entry[0] != _TODAY]:
+    others = [[label, names.changes(shared.changes(plans.get(TODAY, {}), p))] for label, p in plans.items()]
+    if others := [entry for entry in others if entry[0] != TODAY]:
         blocks.append(Table("How the other plans differ from today's", ["Plan", "Decisions"], others))
-    elif analysis.feasible:
-        proved = all(row["gap"] == 0 for row in rows if row["objective"] is not None or row["status"] == "no_solution")
-        verdict = "is best at every point that has one" if proved else "was not beaten, but is not proved best"
-        blocks.append(Text(f"Today's plan {verdict}.", "note"))
-    names = list(dict.fromkeys(name for row in rows for name in row["metrics"]))
-    measured = [[*row["values"].values(), *map(row["metrics"].get, names)] for row in rows if row["solved"]]
-    blocks += [Table("Under the best plan", [*paths, *names], measured)] if names else []
+    metrics = list(dict.fromkeys(name for row in rows for name in row["metrics"]))
+    measured = [[*row["values"].values(), *map(row["metrics"].get, metrics)] for row in rows if row["solved"]]
+    blocks += [Table("Under the best plan", [*headers, *map(spaced, metrics)], measured)] if metrics else []
     if all(is_number(row["values"][paths[-1]]) for row in rows):
-        blocks += _charts(rows, paths, key, kept, names)
+        blocks += _charts(names, rows, paths, key, kept, metrics)
     return blocks
 
 
-def _charts(rows: list[Row], paths: list[str], key: str, kept: Any, names: list[str]) -> list[Block]:
+def _charts(names: Names, rows: list[Row], paths: list[str], key: str, kept: Any, metrics: list[str]) -> list[Block]:
     """Against the last path, with one line for each combination of the others."""
-    axis = paths[-1]
+    axis, x_label = paths[-1], names.of(paths[-1])
     xs = sorted({row["values"][axis] for row in rows})
 
     def lines(pick: Any, label: str) -> dict[str, list[Any]]:
         series: dict[str, list[Any]] = {}
         for row in rows:
-            name = ", ".join(shared.worded_changes({path: row["values"][path] for path in paths[:-1]})) or label
+            name = ", ".join(names.changes({path: row["values"][path] for path in paths[:-1]})) or label
             series.setdefault(name, [None] * len(xs))[xs.index(row["values"][axis])] = pick(row)
         return series
 
@@ -215,11 +222,13 @@ def _charts(rows: list[Row], paths: list[str], key: str, kept: Any, names: list[
         lines(kept, "Today's plan") if len(paths) == 1 else {}
     )
     marks = {row["plan"]: row["values"][axis] for row in rows if row["plan_changes"] and len(paths) == 1}
-    charts: list[Block] = [Chart(f"{key.capitalize()} against {axis}", "line", xs, main, axis, key.capitalize(), marks)]
-    for name in names:
-        series = lines(lambda row, name=name: row["metrics"].get(name), name)
+    charts: list[Block] = [
+        Chart(f"{key.capitalize()} against {x_label}", "line", xs, main, x_label, key.capitalize(), marks)
+    ]
+    for name in metrics:
+        series = lines(lambda row, name=name: row["metrics"].get(name), spaced(name))
         if any(values != xs and len(set(values)) > 1 for values in series.values()):
             charts.append(
-                Chart(f"{name.replace('_', ' ').capitalize()} against {axis}", "line", xs, series, axis, name)
+                Chart(f"{spaced(name).capitalize()} against {x_label}", "line", xs, series, x_label, spaced(name))
             )
     return charts

@@ -21,6 +21,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def spaced(key: str) -> str:
+    """A key such as `peak_investment` as words. A path stays as it is typed."""
+    return key if "." in key else key.replace("_", " ")
+
+
 def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,10 +11,12 @@ from typing import Any
 from ...blocks import Block, Chart, Table, Text
 from ...engine.core.errors import InputError
 from ...engine.running.optimize import optimize_task
+from ...views.formatting import rounded
 from ...views.risk import least_chance, percent, pull_in_table
 from ...views.viewable import Analysis
 from .. import analysis as shared
 from ..analysis import Row
+from ..names import Names
 from ..study import Options, nothing_to_analyse, published
 from .candidates import Candidate
 from .checking import checked, to_pull_in
@@ -73,14 +76,36 @@ def tradeoff(
         row |= {"plan": shared.plan_of(task, solution), "pull_in": to_pull_in(task, solution, bolder)}
         rows.append({"confidence": asked, **row, "status": "feasible"})
         bolder = solution
-    return Analysis(title, _view, status="feasible", interrupted=batch.interrupted, rows=rows)
+    return Analysis(
+        title,
+        functools.partial(_view, Names(task.model, task.data)),
+        status="feasible",
+        interrupted=batch.interrupted,
+        rows=rows,
+    )
 
 
 def _label(row: Row) -> str:
     return "Estimates alone" if row["confidence"] is None else f"{row['confidence'] * 100:g}% confidence"
 
 
-def _view(analysis: Analysis) -> list[Block]:
+def _conclusion(rows: list[Row], measure: str, timed: bool) -> str:
+    """The most cautious plan found beside the boldest, by their checked figures."""
+
+    def outlook(row: Row) -> str:
+        sure = (
+            f"{percent(row['on_time'])} on time"
+            if timed
+            else f"its weakest rule kept {percent(least_chance(row))} of the time"
+        )
+        basis = "on the estimates alone" if row["confidence"] is None else f"for {_label(row)}"
+        return f"about {rounded(row[measure]['mean'])} when planned {basis}, with {sure}"
+
+    against = f", against {outlook(rows[0])}" if rows[1:] else ""
+    return f"Expect {'savings' if measure == 'savings' else 'an objective'} of {outlook(rows[-1])}{against}."
+
+
+def _view(names: Names, analysis: Analysis) -> list[Block]:
     rows = [row for row in analysis["rows"] if row.get("objective")]
     missed = [Text(f"{_label(row)}: no solution was found.", "bad") for row in analysis["rows"] if row not in rows]
     if not rows:
@@ -98,12 +123,21 @@ def _view(analysis: Analysis) -> list[Block]:
     series = {_label(row): [mean if k == at else None for k, mean in enumerate(means)] for at, row in enumerate(rows)}
     axis = "On time (%)" if timed else "Least chance that a rule holds (%)"
     failed = max(row["failed_samples"] for row in rows)
+
+    def with_names(row: Row) -> Row:
+        return {"pull_in": [each | {"decision": names.of(each["decision"])} for each in row["pull_in"]]}
+
     return [
+        *([Text(f"Up to {failed:,} samples could not be priced, and are left out.", "bad")] if failed else []),
+        Text(_conclusion(rows, measure, timed)),
         Table("What caution costs", columns, table),
         *missed,
-        *([Text(f"Up to {failed:,} samples could not be priced, and are left out.", "bad")] if failed else []),
         Text("Checked on samples that the search never saw. No plan is proved best.", "note"),
         Chart("Expected value against reliability", "points", [100 * x for x in reliability], series, axis, columns[1]),
-        *(block for row in rows for block in pull_in_table(row, f"{_label(row)}: pull in when there is room", True)),
-        Table("The plans", ["Plan", "Decisions"], [[_label(r), shared.worded_changes(r["plan"])] for r in rows], True),
+        *(
+            block
+            for row in rows
+            for block in pull_in_table(with_names(row), f"{_label(row)}: pull in when there is room", True)
+        ),
+        Table("The plans", ["Plan", "Decisions"], [[_label(r), names.changes(r["plan"])] for r in rows], True),
     ]

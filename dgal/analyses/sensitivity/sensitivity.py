@@ -16,6 +16,7 @@ from ...views.viewable import Analysis
 from .. import analysis as shared
 from ..analysis import Row
 from ..batch import Batch, Failure
+from ..names import Names
 from ..study import SHORTEST_SOLVE, Options, nothing_to_analyse, published
 from .probe import Probe
 from .quick import quick_sides
@@ -60,7 +61,14 @@ def sensitivity(
     ]
     rows.sort(key=lambda row: (row["swing"] is None, -round(row["swing"] or 0, 4)))
     about = {"measure": today.measure, "spread": spread, "plan": today.plan}
-    return Analysis(title, view, **shared.figures(best), interrupted=batch.interrupted, **about, rows=rows)
+    return Analysis(
+        title,
+        functools.partial(view, Names(task.model, task.data)),
+        **shared.figures(best),
+        interrupted=batch.interrupted,
+        **about,
+        rows=rows,
+    )
 
 
 def _parameters(task: Task, chosen: Iterable[str] | None) -> list[Path]:

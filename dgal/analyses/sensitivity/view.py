@@ -8,7 +8,9 @@ from ...blocks import Block, Chart, Figures, Table, Text
 from ...views.formatting import cell
 from ...views.viewable import Analysis
 from .. import analysis as shared
+from .. import conclusions
 from ..analysis import Row
+from ..names import Names
 
 
 def _ranged(side: Row) -> str:
@@ -39,14 +41,14 @@ def _shortfalls(rows: list[Row]) -> list[Block]:
     return [Text(f"{words} Name fewer parameters, or give a larger budget.", "note")]
 
 
-def _trouble(side: Row) -> str:
+def _trouble(names: Names, side: Row) -> str:
     broken = f"plan breaks {cell(side['violations'], 2)}".strip() if side["held"] is None else ""
     if not side["solved"] and side["slips"]:  # its violations are those before the slips
-        return f"{cell(side['slips'], 3)}; as planned it breaks {cell(side['violations'], 2)}"
-    return "; ".join(filter(None, [broken, side["slips"] and cell(side["slips"], 3)]))
+        return f"{cell(names.slips(side['slips']), 3)}; as planned it breaks {cell(side['violations'], 2)}"
+    return "; ".join(filter(None, [broken, side["slips"] and cell(names.slips(side["slips"]), 3)]))
 
 
-def view(analysis: Analysis) -> list[Block]:
+def view(names: Names, analysis: Analysis) -> list[Block]:
     measure, share = analysis["measure"], f"{analysis['spread']:.0%}"
     rows = [row for row in analysis["rows"] if "error" not in row]
 
@@ -71,9 +73,9 @@ def view(analysis: Analysis) -> list[Block]:
             ends.append(f"{row[f'searched_{end}']:,.5g}" + "+" * (end == "to") if edge is None else f"{edge:,.5g}")
         return " to ".join(ends) + ("" if row["exact"] else " (not proved)")
 
-    table = [[r["path"], r["value"], moved(r["low"]), moved(r["high"]), stays(r), zero(r)] for r in rows]
+    table = [[names.of(r["path"]), r["value"], moved(r["low"]), moved(r["high"]), stays(r), zero(r)] for r in rows]
     troubled = [
-        [row["path"], side["value"], side["held"], _trouble(side)]
+        [names.of(row["path"]), side["value"], side["held"], _trouble(names, side)]
         for row in rows
         for side in (row["low"], row["high"])
         if side["slips"] or side["violations"] or (side["solved"] and side["held"] is None)
@@ -93,8 +95,9 @@ def view(analysis: Analysis) -> list[Block]:
         "Savings reach 0 at",
     ][: None if measure == "savings" else -1]
     held_note = " The last column holds the plan." if measure == "savings" else ""
-    labels = [row["path"] for row in moving]
+    labels = [names.of(row["path"]) for row in moving]
     return [
+        Text(conclusions.of_sensitivity(analysis, names)),
         Figures({f"{measure.capitalize()} today": analysis[measure]}),
         *_shortfalls(rows),
         Chart(
@@ -104,5 +107,5 @@ def view(analysis: Analysis) -> list[Block]:
         Text("Searched from 0 to 10 times each value (+ marks that end)." + held_note, "note"),
         *([Table("Where today's plan does not go as planned", headers, troubled)] if troubled else ()),
         *([Text(shared.SLIPS_NOTE, "note")] if any(r["low"]["slips"] or r["high"]["slips"] for r in rows) else ()),
-        *(Text(f"{row['path']}: {row['error']}", "bad") for row in analysis["rows"] if "error" in row),
+        *(Text(f"{names.of(row['path'])}: {row['error']}", "bad") for row in analysis["rows"] if "error" in row),
     ]

@@ -1,0 +1,117 @@
+"""The sentence that an analysis opens with. It says "found" of whatever was not proved."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..views.formatting import counted, rounded
+from ..views.viewable import Analysis
+from .analysis import Row, achievable, same, shortfall, worded_trouble
+from .names import Names
+
+TODAY = "today's"
+_UNPROVED = ", going by the plans found, which are not all proved best"
+
+
+def of_compare(rows: list[Row], key: str, goals: Sequence[tuple[float, Any]]) -> str:
+    ranked = [(row, goal) for row, goal in zip(rows, goals, strict=True) if achievable(row) and row[key] is not None]
+    if not ranked:
+        return "No scenario has a plan to compare."
+    if len(ranked) == 1:
+        row = ranked[0][0]
+        return f'Only "{row["name"]}" has a figure to compare: {key} of about {rounded(row[key])}.'
+    if any(goal != ranked[0][1] for _, goal in ranked):
+        return "These scenarios have different objectives, so they cannot be ranked."
+    sign = -1.0 if key == "savings" else ranked[0][1][0]
+    best, second, *others = sorted((row for row, _ in ranked), key=lambda row: sign * row[key])
+    scope = "" if len(ranked) == len(rows) else f"Of the {len(ranked)} that can be compared, "
+    doubt = "" if all(shortfall(sign, best, row, key)["exact"] for row in (second, *others)) else _UNPROVED
+    if same(best[key], second[key]):
+        claim = f'and "{second["name"]}" tie for the best {key}, about {rounded(best[key])}'
+    else:
+        lead = "saves the most" if key == "savings" else "has the best objective"
+        margin = f"{rounded(abs(best[key] - second[key]))} {'less' if sign > 0 else 'more'}"
+        claim = f'{lead}, about {rounded(best[key])}, which is {margin} than "{second["name"]}"'
+    return f'{scope}"{best["name"]}" {claim}{doubt}.'
+
+
+def of_explain(rows: list[Row]) -> str:
+    if not rows:
+        return "No change to the best plan was tried."
+    priced = sorted((row for row in rows if row["loss"]["amount"] is not None), key=lambda row: row["loss"]["amount"])
+    doubt = "" if all(row["loss"]["exact"] or row["status"] == "infeasible" for row in rows) else _UNPROVED
+
+    def effect(row: Row, most: str = "") -> str:
+        amount = row["loss"]["amount"]
+        words = f"{'loses' if amount > 0 else 'gains'}{most} about {rounded(abs(amount))}"
+        return f'"{row["question"]}" {"loses nothing" if same(amount, 0) else words}'
+
+    if len(rows) == 1:
+        if priced:
+            return f"Against the best plan, {effect(rows[0])}{doubt}."
+        verdict = "is impossible" if not doubt else f"has no answer ({worded_trouble(rows[0]) or 'not priced'})"
+        return f'"{rows[0]["question"]}" {verdict}.'
+    if priced and priced[0]["loss"]["amount"] < 0 and not same(priced[0]["loss"]["amount"], 0):
+        return f"Of the {len(rows):,} changes tried, {effect(priced[0], ' the most,')}{doubt}."
+    worst = f", and {effect(priced[-1], ' the most,')}" if priced and not same(priced[-1]["loss"]["amount"], 0) else ""
+    return (
+        f"None of the {len(rows):,} changes tried {'was found to beat' if doubt else 'beats'} this plan{worst}{doubt}."
+    )
+
+
+def of_sweep(rows: list[Row], has_today: bool, names: Names) -> str:
+    answered = [row for row in rows if row["plan"]]
+    points = counted(len(rows), "point")
+    if not has_today:
+        return f"No plan was found for today's values, and one was found at {len(answered):,} of {points}."
+    if not answered:
+        return f"No best plan was found at any of {points}."
+    proved = all(row["gap"] == 0 for row in answered)
+    rest = "" if len(answered) == len(rows) else f"; no best plan was found at {len(rows) - len(answered):,}"
+    if not (changed := [row for row in answered if row["plan"] != TODAY]):
+        verdict = "is best" if proved else "is not proved best, but was not beaten"
+        return f"Today's plan {verdict} at {len(answered):,} of {points}{rest}."
+    sentence = f"The best plan{'' if proved else ' found'} differs from today's at {len(changed):,} of {points}"
+    worst = max((row for row in changed if row["regret"]), key=lambda row: row["regret"]["amount"], default=None)
+    if worst and worst["regret"]["amount"] > 0:
+        amount = rounded(worst["regret"]["amount"]) + ("" if worst["regret"]["exact"] else " or more")
+        sentence += f'; keeping today\'s loses about {amount} at "{", ".join(names.changes(worst["values"]))}"'
+    return f"{sentence}{rest}."
+
+
+def of_sensitivity(analysis: Analysis, names: Names) -> str:
+    rows = [row for row in analysis["rows"] if row["swing"] is not None]
+    if not rows:
+        return "No parameter could be priced."
+    top, measure = max(rows, key=lambda row: row["swing"]), analysis["measure"]
+    sides = [row[side] for row in rows for side in ("low", "high") if row[side]["value"] is not None]
+    doubt = "" if all(side["solved"] and side["least"] == side["most"] for side in sides) else _UNPROVED
+    doubt += "; some moves leave no figure" * any(side["solved"] and side["best"] is None for side in sides)
+    moved = f"Moved by up to {analysis['spread']:.0%} either way"
+    if same(top["swing"], 0):
+        return f"{moved}, no parameter that was priced changes the {measure}{doubt}."
+    tied = sum(same(row["swing"], top["swing"]) for row in rows) - 1
+    most = f" most of the {len(rows):,} parameters priced" * (len(rows) > 1)
+    most += f" (level with {counted(tied, 'other')})" * bool(tied)
+    return f'{moved}, "{names.of(top["path"])}" swings the {measure}{most}, by about {rounded(top["swing"])}{doubt}.'
+
+
+def of_learn(analysis: Analysis, names: Names) -> str:
+    rows = analysis["rows"]
+    top = max(rows, key=lambda row: abs(row["value"] - row["before"]) / (abs(row["before"]) or 1.0))
+    fit = "The unfinished fit" if analysis["interrupted"] else "The fit"
+    most = f", the largest relative change of {len(rows):,}" * (len(rows) > 1)
+    doubted = analysis["indistinguishable"] or any(row["at_bound"] for row in rows)
+    doubt = ", but the records do not settle every value" if doubted else ""
+    return f'{fit} takes "{names.of(top["path"])}" from {top["before"]:,.6g} to {top["value"]:,.6g}{most}{doubt}.'
+
+
+def of_pareto(rows: list[Row], labels: Sequence[str]) -> str:
+    """The rows are undominated, so with two or more none is best on every objective."""
+    doubt = "" if all(row["proved"] for row in rows) else "; a better plan is not ruled out"
+    columns = zip(labels, zip(*(row["values"].values() for row in rows), strict=True), strict=True)
+    if len(rows) == 1:
+        return f"One plan was found, with {' and '.join(f'{n} of about {rounded(v[0])}' for n, v in columns)}{doubt}."
+    spans = ", and ".join(f"{name} from about {rounded(min(v))} to {rounded(max(v))}" for name, v in columns)
+    return f"None of the {len(rows):,} plans found is best on every count: they range in {spans}{doubt}."
