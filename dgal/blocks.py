@@ -1,6 +1,7 @@
 """The plain blocks that a model's `view` returns. The terminal, the report and the GUI all draw these.
 
-A block with `detail=True` is left out of the terminal's one-screen summary.
+A block with `detail=True` is left out of the terminal's one-screen summary. `omit` keeps a block out of the
+terminal altogether, or off the page where another block says it better. The workbook holds both.
 """
 
 from __future__ import annotations
@@ -11,12 +12,16 @@ from typing import Any, Literal
 
 __all__ = ["Block", "Chart", "Figures", "Graph", "Node", "Span", "Table", "Text", "Timeline"]
 
+_Medium = Literal["terminal", "page"]
+
 
 @dataclass(frozen=True)
 class Text:
     text: str
     tone: Literal["plain", "good", "bad", "note"] = "plain"
     detail: bool = False
+    omit: _Medium | None = None
+    rounded: str = ""  # the same with rounded figures, which a page shows in its place
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,8 @@ class Figures:
     values: Mapping[str, Any]
     title: str = ""
     detail: bool = False
+    omit: _Medium | None = None
+    notes: Mapping[str, str] = field(default_factory=dict)  # by label, a line under the value on a page
 
 
 @dataclass(frozen=True)
@@ -37,6 +44,8 @@ class Table:
     rows: Sequence[Sequence[Any]]
     detail: bool = False
     export: bool = False  # it is for other programs: what a .csv report holds, and never drawn
+    omit: _Medium | None = None
+    note: str = ""  # what its figures mean
 
 
 @dataclass(frozen=True)

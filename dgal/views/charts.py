@@ -28,7 +28,7 @@ def _tick(axis: Any, value: float, _: object) -> str:
 def draw_chart(chart: Chart) -> str:
     lying = chart.kind == "tornado"
     xs = list(chart.x[:_MOST_BARS] if lying else chart.x)
-    figure = Figure((WIDTH, 1.2 + 0.27 * len(xs) if lying else 3.3), layout="constrained")
+    figure = Figure((WIDTH, 1.2 + 0.27 * len(xs) if lying else 2.8), layout="constrained")
     axes = figure.subplots()
     series = {name: [math.nan if v is None else v for v in values[: len(xs)]] for name, values in chart.series.items()}
     handles = _DRAW[chart.kind](axes, chart, xs, list(series.values()))

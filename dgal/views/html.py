@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Sequence
 from html import escape
 from importlib.resources import files
@@ -9,10 +10,13 @@ from importlib.resources import files
 from ..blocks import Block, Chart, Figures, Graph, Table, Text, Timeline
 from .formatting import cell, drawn, numeric_columns, printable, trimmed
 
-_MOST_OPEN_ROWS = 30
+_MOST_OPEN_ROWS = 40
+_ROWS_BEFORE_FOLD = 25
+_MOST_PRINTED_NODES = 40
+_MOST_PRINTED_STEPS = 20
 _MOST_ITEMS = 60
-_BRIEF = 12
-_MOST_UNBROKEN_ROWS = 20  # in print
+_BRIEF = 16
+_MOST_UNBROKEN_ROWS = 12  # in print
 
 
 def _text(value: object) -> str:
@@ -23,12 +27,22 @@ def style() -> str:
     return files(__package__).joinpath("report.css").read_text(encoding="utf-8")
 
 
+def _page_rule(date: str) -> str:
+    small = "font: 9px system-ui, sans-serif; color: #5b6775"
+    return (
+        f'@page {{ margin: 16mm; @bottom-left {{ content: "{date}"; {small} }} '
+        f'@bottom-right {{ content: "Page " counter(page) " of " counter(pages); {small} }} }}'
+    )
+
+
 def page(title: str, blocks: Sequence[Block]) -> str:
+    today = datetime.date.today()
+    date = f"{today.day} {today:%b %Y}"
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">"
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{_text(title)}</title><style>@page {{ margin: 16mm }} "
+        f"<title>{_text(title)}</title><style>{_page_rule(date)} "
         f"@media screen {{ body {{ margin: 40px auto; padding: 0 20px; max-width: 900px }} }}\n{style()}</style></head>"
         f"<body>{fragment(title, blocks)}</body></html>\n"
     )
@@ -36,12 +50,13 @@ def page(title: str, blocks: Sequence[Block]) -> str:
 
 def fragment(title: str, blocks: Sequence[Block]) -> str:
     heading = f"<h1>{_text(title)}</h1>" if title else ""
-    return f'<div class="dgal">{heading}\n' + "\n".join(map(_block, drawn(blocks))) + "</div>"
+    shown = [block for block in drawn(blocks) if getattr(block, "omit", None) != "page"]
+    return f'<div class="dgal">{heading}\n' + "\n".join(map(_block, shown)) + "</div>"
 
 
 def _block(block: Block) -> str:
     if isinstance(block, Text):
-        return f'<p class="{_text(block.tone)}">{_text(block.text)}</p>'
+        return f'<p class="{_text(block.tone)}">{_text(block.rounded or block.text)}</p>'
     body = (
         _figures(block)
         if isinstance(block, Figures)
@@ -49,14 +64,18 @@ def _block(block: Block) -> str:
         if isinstance(block, Table)
         else _drawing(block)
     )
+    if isinstance(block, Table) and block.note:
+        body = f'<p class="note lead">{_text(block.note)}</p>{body}'
     return f"<h2>{_text(block.title)}</h2>{body}" if block.title and body else body
 
 
 def _figures(block: Figures) -> str:
-    cards = (
-        f"<div><dt>{_text(label)}</dt><dd>{_text(cell(value))}</dd></div>" for label, value in block.values.items()
+    notes = {label: f'<dd class="note">{_text(note)}</dd>' for label, note in block.notes.items()}
+    cards = "".join(
+        f"<div><dt>{_text(label)}</dt><dd>{_text(cell(value))}</dd>{notes.get(label, '')}</div>"
+        for label, value in block.values.items()
     )
-    return f"<dl>{''.join(cards)}</dl>"
+    return f'<dl class="key">{cards}</dl>' if notes else f"<dl>{cards}</dl>"
 
 
 def _table(block: Table) -> str:
@@ -78,8 +97,13 @@ def _table(block: Table) -> str:
 
     if len(block.rows) <= _MOST_OPEN_ROWS:
         return table(block.rows)
-    shown = _MOST_OPEN_ROWS // 2
-    return table(block.rows[:shown]) + _folded(f"{len(block.rows) - shown:,} more rows", table(block.rows[shown:]))
+    first, rest = block.rows[:_ROWS_BEFORE_FOLD], block.rows[_ROWS_BEFORE_FOLD:]
+    more = f"{len(rest):,} more rows"
+    return table(first) + _unprinted(_folded(more, table(rest)), f"{more} are in the .xlsx report.")
+
+
+def _unprinted(content: str, instead: str) -> str:
+    return f'<div class="on-screen">{content}</div><p class="note on-paper">{instead}</p>'
 
 
 def _folded(summary: str, content: str) -> str:
@@ -101,4 +125,7 @@ def _drawing(block: Chart | Timeline | Graph) -> str:
             caption = charts.omitted(block)
     first, *rest = (f'<figure role="img" aria-label="{_text(block.title)}">{drawing}</figure>' for drawing in drawings)
     more = _folded(f"{len(rest)} more sheets", "".join(rest)) if rest else ""
-    return first + more + (f'<p class="note">{caption}</p>' if caption else "")
+    drawing = first + more + (f'<p class="note">{caption}</p>' if caption else "")
+    if isinstance(block, Graph) and len(content) > (_MOST_PRINTED_STEPS if block.edge_labels else _MOST_PRINTED_NODES):
+        return _unprinted(drawing, f"With {len(content):,} boxes, this is too large to print. See it on screen.")
+    return drawing

@@ -59,6 +59,10 @@ def _delimited(blocks: Sequence[Block]) -> bytes:
     return written.getvalue().encode("utf-8-sig")
 
 
+def _figure_rows(block: Figures) -> list[Sequence[Any]]:
+    return [[f"{key} ({block.notes[key]})" if key in block.notes else key, v] for key, v in block.values.items()]
+
+
 def workbook(title: str, blocks: Sequence[Block]) -> bytes:
 
     def stored(value: Any) -> Any:
@@ -67,7 +71,8 @@ def workbook(title: str, blocks: Sequence[Block]) -> bytes:
     summary: list[Sequence[Any]] = []
     for block in blocks:
         summary += [[block.text, None]] if isinstance(block, Text) else []
-        summary += list(block.values.items()) if isinstance(block, Figures) else []
+        summary += _figure_rows(block) if isinstance(block, Figures) else []
+        summary += [[f"{block.title}: {block.note}", None]] if isinstance(block, Table) and block.note else []
     book = Book()
     for table in [Table("Summary", [title, ""], summary), *(block for block in blocks if isinstance(block, Table))]:
         rows = [list(map(stored, row)) for row in table.rows]

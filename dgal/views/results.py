@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 from ..blocks import Block, Figures, Table, Text
 from ..engine.core.paths import format_path, leaves
 from ..engine.running.result import TOO_WIDE, Result
 from ..engine.running.task import blamed_on_model
-from .formatting import cell, counted
+from .formatting import cell, counted, rounded
 from .risk import risk_sentences, risk_tables, unmet_blocks
 
 
@@ -24,7 +25,11 @@ def result_blocks(result: Result) -> list[Block]:
         broken = Table("Broken rules", ["Rule"], [[rule] for rule in result.violations])
         return [Text(warning, "bad"), *warnings, broken, *risk_sentences(result.risk), *body, *risk_tables(result.risk)]
     headlines = 1 if body and isinstance(body[0], Text) else 0
-    verdict = Text(_standing(result), "note" if result.status == "optimal" else "plain")
+    verdict = Text(
+        _standing(result, cell),
+        "note" if result.status == "optimal" else "plain",
+        rounded=_standing(result, lambda amount: f"about {rounded(amount)}"),
+    )
     return [
         *body[:headlines],
         *risk_sentences(result.risk),
@@ -39,7 +44,7 @@ def _too_wide(result: Result) -> bool:
     return any(warning.startswith(TOO_WIDE) for warning in result.warnings)
 
 
-def _standing(result: Result) -> str:
+def _standing(result: Result, amount: Callable[[float], str]) -> str:
     if not result.optimized:
         return "Simulated as given. Every rule holds."
     if result.status == "optimal" and not result.gap:
@@ -52,7 +57,7 @@ def _standing(result: Result) -> str:
         ending = "." if _too_wide(result) else " yet. Allow more time."
         return f"{stopped} proved best, and how much better is possible is not known{ending}"
     share = "" if result.gap is None else f" ({result.gap:.3%} of the {'savings' if result.savings else 'objective'})"
-    room = f"nothing can be better by more than {cell(abs(result.bound - result.objective))}{share}"
+    room = f"nothing can be better by more than {amount(abs(result.bound - result.objective))}{share}"
     return (
         f"Proved best within the gap asked for: {room}."
         if result.status == "optimal"

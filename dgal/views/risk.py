@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..blocks import Block, Table, Text
-from .formatting import cell
+from .formatting import cell, rounded
 
 Risk = Mapping[str, Any]
 
@@ -27,11 +27,14 @@ def risk_sentences(risk: Risk | None) -> list[Block]:
     if not risk.get("objective"):
         return [Text(f"The risk could not be worked out: {risk.get('error', 'no sample could be priced')}", "bad")]
     measure = "savings" if risk["savings"] else "objective"
-    mean, low, high = (cell(risk[measure][key]) for key in ("mean", "p10", "p90"))
+    spread = [risk[measure][key] for key in ("mean", "p10", "p90")]
     timely = "" if risk.get("on_time") is None else f" Expect {risk['on_time']:.0%} to arrive on time."
-    blocks: list[Block] = [
-        Text(f"Allowing for uncertainty, expected {measure}: {mean}, from {low} (P10) to {high} (P90).{timely}")
-    ]
+    exact, brief = (
+        f"Allowing for uncertainty, expected {measure}: {mean}, from {low} (P10) to {high} (P90).{timely}"
+        for mean, low, high in (map(cell, spread), map(rounded, spread))
+    )
+    # An objective can be large beside its spread, which rounding would hide.
+    blocks: list[Block] = [Text(exact, rounded=brief if risk["savings"] else "")]
     if failed := risk["failed_samples"]:
         blocks.append(Text(f"{failed:,} of {risk['samples']:,} samples could not be priced, and are left out.", "bad"))
     if (asked := risk["confidence"]) is not None:

@@ -29,7 +29,7 @@ def show(title: str, blocks: Sequence[Block], *, detail: bool = False) -> None:
     if title:
         console.print(RichText(printable(title), "bold"))
     for block in drawn(blocks):
-        if block.detail and not detail:
+        if (block.detail and not detail) or getattr(block, "omit", None) == "terminal":
             continue
         if isinstance(block, Text):
             console.print(RichText(printable(block.text), _STYLES[block.tone]))
@@ -37,6 +37,8 @@ def show(title: str, blocks: Sequence[Block], *, detail: bool = False) -> None:
             console.print(_figures(block))
         elif isinstance(block, Table):
             console.print(_fitted(console, trimmed(block), detail))
+            if block.note:
+                console.print(RichText(printable(block.note), _STYLES["note"]))
 
 
 def _figures(block: Figures) -> RenderableType:
