@@ -117,7 +117,7 @@ def test_the_report_is_whole_offline_and_inert(page, patent, tmp_path):
     dgal.optimize(hostile(patent)).report(tmp_path / "plan.html")
     page.goto((tmp_path / "plan.html").as_uri())
     expect(page.locator("h1")).to_have_text(HOSTILE)
-    expect(page.locator(".good")).to_contain_text("saves 2,835,749.17")
+    expect(page.locator(".good")).to_contain_text("saves 2.84 million")
     for heading in ("timeline", "against As-Is", "by kind", "The process", "prerequisites", "Assumptions"):
         expect(page.get_by_role("heading", name=heading)).to_be_visible()
     assert (page.locator("svg").count(), page.locator("script, img").count()) == (6, 0)
@@ -143,7 +143,7 @@ def test_optimize_move_a_feature_and_download(page, server):
     open_named(page, server, "patent-office")
     tab(page, "Plan")
     click(page, "Optimize")
-    expect(shown(page)).to_contain_text("saves 2,835,749.17")
+    expect(shown(page)).to_contain_text("saves 2.84 million")
     with page.expect_download() as download:
         click(page, "Download report")
     assert "2,835,749.17" in Path(download.value.path()).read_text()
@@ -192,7 +192,7 @@ def test_every_table_shows_and_settings_take_effect(page, server):
     type_in(page, 3, 1, "0%")
     tab(page, "Plan")
     click(page, "Optimize")
-    expect(shown(page)).to_contain_text("saves 3,148,712.00")
+    expect(shown(page)).to_contain_text("saves 3.15 million")
 
 
 def test_saving_neither_overwrites_a_changed_file_nor_leaves_the_folder(page, server, patent):

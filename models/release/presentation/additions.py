@@ -10,7 +10,7 @@ import dgal
 
 from ...shared.plans import done_features
 from ...shared.schema import Json
-from ..calendar import in_period, period_days
+from ..calendar import cash_flow, in_period, period_days
 from ..flowchart import NO_PROCESS, Flowchart
 from ..rules.release_schedule import OPERATION, release_schedule
 from .payback import stretches
@@ -85,15 +85,42 @@ class Additions:
             total += saved * self._daily["network"][period]
         return total
 
+    def worth(self, name: str) -> float:
+        """The savings lost if one planned feature did nothing. NaN where a network's could not be worked out."""
+        if "network" in self._data:
+            return self._with_all - self._process_value({name: None})
+        release = self.built.pop(name)
+        self._forget()
+        saving = self.saving(frozenset({name}), int(release))
+        self.built[name] = release
+        self._forget()
+        return saving
+
+    def _forget(self) -> None:
+        self._per_visit.cache_clear()
+        self._diverted.cache_clear()
+
+    @functools.cached_property
+    def _with_all(self) -> float:
+        return self._process_value({})
+
+    def _process_value(self, changes: Json) -> float:
+        output = self._run(changes)
+        if not output:
+            return math.nan
+        cash = {entry["day"]: entry["network"] for entry in output["cash_flow"]}
+        return float(cash_flow(self._data, network=cash)[-1]["running_npv"])
+
     def _simulated(self, added: frozenset[str], release: int) -> float:
+        output = self._run(dict.fromkeys(added, release))
+        return float(output["npv"]) if output else math.nan
+
+    def _run(self, changes: Json) -> Json:
         data = {key: value for key, value in self._data.items() if key not in OPERATION}
         try:
-            npv = dgal.simulate(
-                release_schedule, data | {"plan": data["plan"] | dict.fromkeys(added, release)}
-            ).objective
+            return dgal.simulate(release_schedule, data | {"plan": data["plan"] | changes}).output
         except dgal.DgalError:
-            return math.nan
-        return math.nan if npv is None else npv
+            return None
 
     def _adoption(self, effect: Json, period: int, added: frozenset[str], release: int) -> float:
         age = period - max(release if name in added else self.built.get(name, math.inf) for name in effect.needs)

@@ -9,6 +9,7 @@ from dgal.blocks import Block, Graph, Node, Table
 
 from ...shared.schema import Json
 from ..tree import service_tree
+from .wording import names_of
 
 _DONE = "Built already"
 _COMPOSITES = {"all": "all of these", "one": "one of these"}
@@ -27,13 +28,14 @@ def _runs(positions: list[int], names: list[str]) -> str:
     return ", ".join(spans).replace("After", "after the last release")
 
 
-def process_diagram(network: Json, shown: list[tuple[str, Json]]) -> Iterator[Block]:
+def process_diagram(network: Json, shown: list[tuple[str, Json]], features: Json = None) -> Iterator[Block]:
     """The service tree, each atomic service coloured by the period in which it first runs."""
     tree, services = service_tree(network), network["services"]
     names = [name for name, _ in shown]
+    labels, needs = names_of(services), names_of(features or {})
     nodes, rows = [], []
     for service in tree.bottom_up:
-        label = f"{service} {services[service].get('name', '')}".strip()
+        label = labels[service]
         running = [k for k, (_, period) in enumerate(shown) if period["services"][service]["on"]]
         if tree.children[service]:
             nodes.append(Node(service, label, _COMPOSITES.get(tree.runs[service] or "", services[service]["type"])))
@@ -41,19 +43,19 @@ def process_diagram(network: Json, shown: list[tuple[str, Json]]) -> Iterator[Bl
         nodes.append(Node(service, label, f"runs: {_runs(running, names)}", names[running[0]] if running else None))
         if running:
             costs = [shown[k][1]["services"][service]["cost_per_day"] for k in running]
-            rows.append([label, _runs(running, names), services[service].get("requires", []), float(costs[-1])])
+            requires = [needs.get(name, name) for name in services[service].get("requires", ())]
+            rows.append([label, _runs(running, names), requires, float(costs[-1])])
     edges = [(service, child) for service in tree.bottom_up for child in tree.children[service]]
     yield Graph("The process, coloured by when each service starts", nodes, edges, names)
     yield Table("Services", ["Service", "Runs", "Requires", "Cost per day, latest"], rows, detail=True)
 
 
 def dependency_diagram(features: Json, plan: Json, names: list[str]) -> Iterator[Block]:
-    nodes = []
+    nodes, labels = [], names_of(features)
     for name, feature in features.items():
         group = _DONE if feature.get("done") else names[int(plan[name]) - 1] if plan[name] else None
         size = f"size {feature['size']:g}, " if "size" in feature else ""
-        label = f"{name} {feature.get('name', '')}".strip()
-        nodes.append(Node(name, label, size + (group or "not built").lower(), group))
+        nodes.append(Node(name, labels[name], size + (group or "not built").lower(), group))
     edges = [(prerequisite, name) for name, feature in features.items() for prerequisite in feature.get("requires", ())]
     if nodes:
         yield Graph("Features and their prerequisites, coloured by release", nodes, edges, [*names[:-1], _DONE])

@@ -12,13 +12,10 @@ import dgal
 from ...shared.schema import Json
 from .additions import Additions
 from .payback import HALF_A_CENT
+from .wording import listed, names_of
 
 _SLACK = 1e-6
 _BUILT_IN = ("and", "or", "input_driven", "output_driven")
-
-
-def _listed(names: Collection[str]) -> str:
-    return ", ".join(sorted(names)[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
 
 
 def _room(data: Json, output: Json) -> list[float]:
@@ -51,6 +48,7 @@ class _Reasons:
     def __init__(self, result: dgal.Result, names: list[str]) -> None:
         self.result, self.data, self.names = result, result.solution, names
         self.features, self.terms = self.data["features"], self.data["development"]
+        self.labels = names_of(self.features)
         self.additions = Additions(result)
         self.built = self.additions.built
         self.room = _room(self.data, result.output)
@@ -71,6 +69,9 @@ class _Reasons:
                 self.rivals[rival].add(name)
             for prerequisite in () if feature.get("done") else feature.get("requires", ()):
                 self.dependents[prerequisite].add(name)
+
+    def _listed(self, features: Collection[str]) -> str:
+        return listed(sorted(self.labels[name] for name in features))
 
     def all(self) -> dict[str, str]:
         barred = {name: reason for name in self.names if (reason := self._barred(name))}
@@ -102,25 +103,27 @@ class _Reasons:
         if self.result.optimized and self.decided.isdisjoint((f"plan.{name}", f"/plan/{pointer}")):
             return "Pinned to never"
         if rivals := self.rivals[name] & self.built.keys():
-            return f"Excluded by {_listed(rivals)}"
+            return f"Excluded by {self._listed(rivals)}"
         return None
 
     def _plain(self, name: str, bundle: frozenset[str], barred: dict[str, str]) -> str | None:
         """A reason that takes no pricing."""
         if blocked := bundle & barred.keys():
-            return f"Needs {_listed(blocked)}, which this plan cannot hold"
+            return f"Needs {self._listed(blocked)}, which this plan cannot hold"
         value = self.features[name].get("value_per_day", 0)
         if self.uses_known and not (any(value) if isinstance(value, list) else value):
             lacking = [{f for f in group if f not in self.built} - bundle for group in self.uses[name]]
             if not lacking and not self.dependents[name]:
                 return "Affects nothing: it has no effect or value, and nothing requires it"
             if self.result.optimized and all(lacking):
-                return f"Of use only with others that are left out: {_listed(self.dependents[name].union(*lacking))}"
+                return (
+                    f"Of use only with others that are left out: {self._listed(self.dependents[name].union(*lacking))}"
+                )
         return None if self.result.optimized else "Not in the plan as given"
 
     def _weighed(self, bundle: frozenset[str], name: str, priced: bool) -> str:
         size = sum(self.features[each]["size"] for each in bundle)
-        along = f" with {_listed(bundle - {name})}" if len(bundle) > 1 else ""
+        along = f" with {self._listed(bundle - {name})}" if len(bundle) > 1 else ""
         required = (self.built.get(f, 1) for each in bundle for f in self.features[each].get("requires", ()))
         releases = range(int(max(1, *required, 1)), len(self.room) + 1)
         prices = {r: (self.additions.cost(bundle, r), self.additions.saving(bundle, r)) for r in releases if priced}

@@ -9,6 +9,8 @@ from dgal.blocks import Block, Graph, Node, Table
 
 from ...shared.schema import Json
 from ..flowchart import END, Flowchart
+from ..tree import service_tree
+from .wording import in_currency, names_of
 
 _MOST_IN_SUMMARY = 20
 _FIGURES = {"visits": "Visits a day", "minutes": "Minutes a visit", "cost_per_day": "Cost a day"}
@@ -16,14 +18,31 @@ _CHEAPER, _DEARER = "Cheaper at the end", "Dearer at the end"
 
 
 def step_tables(process: Json, today: Json, end: Json) -> Iterator[Table]:
-    rows = [
+    rows: list[list[Json]] = [
         [step.get("name") or name, *(float(period["steps"][name][key]) for key in _FIGURES for period in (today, end))]
         for name, step in process["steps"].items()
     ]
+    if len(rows) > _MOST_IN_SUMMARY:  # a long table is cut short in print, so the dearest come first
+        rows.sort(key=lambda row: -row[-2])
     columns = ["Step", *(header for label in _FIGURES.values() for header in (label, "at end"))]
     yield Table("Steps, today and at the end", columns, rows, detail=len(rows) > _MOST_IN_SUMMARY)
     if staff := [[role, float(people), float(end["staff"][role])] for role, people in today["staff"].items()]:
-        yield Table("Full-time staff", ["Role", "Today", "At end"], staff)
+        yield Table("Full-time staff", ["Role", "Today", "At end"], staff, omit="page")
+
+
+def parts_table(data: Json, today: Json, end: Json) -> Iterator[Table]:
+    """A network's choices: the way that each runs today and at the end, the largest saving first."""
+    tree, names = service_tree(data["network"]), names_of(data["network"]["services"])
+    rows: list[list[Json]] = []
+    for part in (service for service in tree.bottom_up if tree.runs[service] == "one"):
+        states = [period["services"] for period in (today, end)]
+        ways = [[names[way] for way in tree.children[part] if state[way]["on"]] for state in states]
+        if any(ways):
+            rows.append([names[part], *ways, *(float(state[part]["cost_per_day"]) for state in states)])
+    if rows:
+        columns = ["Part", "Today", "At the end", in_currency(data, "Cost a day"), "at end"]
+        rows.sort(key=lambda row: row[-1] - row[-2])
+        yield Table("The process, today and at the end", columns, rows, detail=True)
 
 
 def _change(today: str, end: str) -> str:

@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import dgal
 from dgal.blocks import Block, Chart, Figures, Span, Table, Text, Timeline
 
 from ...shared.plans import done_features
 from ...shared.schema import Json
+from .assumptions import assumption_tables, worded
+from .business_case import business_case
 from .diagrams import dependency_diagram, process_diagram
 from .measures import peak_investment
 from .payback import accrued_costs, payback_day
 from .reasons import empty_releases, left_out
-from .steps import flowchart, step_tables
+from .steps import flowchart, parts_table, step_tables
+from .wording import in_currency, listed, money, names_of
+from .worth import worth_table
 
 _MOST_LISTED = 6
 _MOST_REASONS_IN_SUMMARY = 12
@@ -23,13 +28,6 @@ _KINDS = {
     "fixed": "Fixed",
     "other": "Other service costs",
     "switching": "Starting services",
-}
-_ASSUMED = {
-    "demand": ("Demand", "a day"),
-    "arrivals": ("Arrivals", "cases a day"),
-    "rates": ("Rate", "a day"),
-    "hourly_rates": ("Rate", "an hour"),
-    "staff": ("Staff available", "full-time people"),
 }
 
 
@@ -52,7 +50,12 @@ def _how_many(count: int, of: int, kind: str) -> str:
     return f"{share} {kind}features"
 
 
-def _recommendation(result: dgal.Result) -> Text:
+def _headline(result: dgal.Result) -> Text:
+    brief = _recommendation(result, lambda amount: money(result.solution, amount))
+    return replace(_recommendation(result, "{:,.2f}".format), rounded=brief.text)
+
+
+def _recommendation(result: dgal.Result, amount: Callable[[float], str]) -> Text:
     plan, done = result.output["plan"], len(done_features(result.solution))
     count = sum(release is not None for release in plan.values())
     building = _how_many(count, len(plan) - done, "remaining " if done else "")
@@ -61,7 +64,7 @@ def _recommendation(result: dgal.Result) -> Text:
             f"This plan builds {building}. There is no As-Is to compare with: none was found that keeps the rules."
         )
     if result.savings < -0.005:
-        loss = f"loses {-result.savings:,.2f} against As-Is"
+        loss = f"loses {amount(-result.savings)} against As-Is"
         if not count:
             return Text(
                 f"This plan builds nothing and still {loss}. Staying As-Is, with no team paid, is cheaper.", "bad"
@@ -70,11 +73,11 @@ def _recommendation(result: dgal.Result) -> Text:
         return Text(f"{advice} {loss}. Staying As-Is, with no team paid, is cheaper.", "bad")
     if not count:
         if result.savings > 0.005:
-            return Text(f"Build nothing. Running the process as below saves {result.savings:,.2f} against As-Is.")
+            return Text(f"Build nothing. Running the process as below saves {amount(result.savings)} against As-Is.")
         best = result.status == "optimal"
         return Text("Build nothing: no plan within the rules does better." if best else "Nothing is built.")
     verb = f"Build {building} as below: that saves" if result.optimized else f"This plan builds {building} and saves"
-    return Text(f"{verb} {result.savings:,.2f} against As-Is.", "good" if result.feasible else "plain")
+    return Text(f"{verb} {amount(result.savings)} against As-Is.", "good" if result.feasible else "plain")
 
 
 def schedule_view(result: dgal.Result) -> list[Block]:
@@ -84,32 +87,37 @@ def schedule_view(result: dgal.Result) -> list[Block]:
     shown = [(name, period) for name, period in zip(names, periods, strict=True) if _days(period)]
     figures: Json = {"NPV To-Be": float(output["npv"])}
     charts: list[Block] = []
+    day = None
     if as_is:
         day, charts = _against_as_is(data, output, as_is)
         figures |= {"NPV As-Is": result.baseline, "Savings": result.savings}
         figures["Peak investment"] = float(peak_investment(output, as_is))
         figures["Pays back on"] = f"day {day}" if day else "no day in the horizon"
-    blocks: list[Block] = [_recommendation(result), Figures(figures), _plan_table(data, shown)]
-    blocks += _not_planned(result)
+    blocks: list[Block] = [_headline(result), *_empty_releases(data, output), *business_case(result, day)]
+    blocks += [Figures(figures, omit="page"), _plan_table(data, shown), *charts[:1]]
+    blocks += [*worth_table(result), *_not_planned(result)]
     if "process" in data:
         blocks += step_tables(data["process"], shown[0][1], shown[-1][1])
+        blocks.append(flowchart(data, [period for _, period in shown]))
+    if "network" in data:
+        blocks += [*parts_table(data, shown[0][1], shown[-1][1]), *process_diagram(data["network"], shown, features)]
     if chosen := {path: value for path, value in result.decisions.items() if not _routine(path)}:
         blocks.append(Table("Other decisions", ["Input", "Chosen"], [list(entry) for entry in chosen.items()]))
+    labels = names_of(features)
     spans = [
-        Span(name, period["first_day"], period["last_day"], [_labelled(features, f) for f in period["features"]])
+        Span(name, period["first_day"], period["last_day"], [labels[f] for f in period["features"]])
         for name, period in shown
     ]
-    blocks.append(Timeline("Release timeline", spans, "Working day"))
     return [
         *blocks,
-        *charts,
+        *assumption_tables(data),
+        Figures(figures, in_currency(data, "The figures in full"), omit="terminal"),
+        *charts[1:],
         _cost_chart(shown),
         _cost_table(output, as_is),
-        *(process_diagram(data["network"], shown) if "network" in data else ()),
-        *([flowchart(data, [period for _, period in shown])] if "process" in data else ()),
+        Timeline("Release timeline", spans, "Working day"),
         *dependency_diagram(features, output["plan"], names),
         *_detail_tables(data, output, shown),
-        _assumptions(data),
         *([_for_tracker(features, output["plan"], output["order"])] if result.feasible else ()),
     ]
 
@@ -124,17 +132,20 @@ def _for_tracker(features: Json, plan: Json, order: list[str]) -> Table:
     return Table("For the tracker", ["Key", "Summary", "Release", "Rank"], rows, detail=True, export=True)
 
 
+def _empty_releases(data: Json, output: Json) -> Iterator[Text]:
+    for release, cost in empty_releases(data, output):
+        empty = f"Release {release} is empty, yet its team is paid"
+        yield Text(f"{empty} {cost:,.2f}.", "bad", rounded=f"{empty} {money(data, cost)}.")
+
+
 def _not_planned(result: dgal.Result) -> Iterator[Block]:
-    data = result.solution
-    for release, cost in empty_releases(data, result.output):
-        yield Text(f"Release {release} is empty, yet its team is paid {cost:,.2f}.", "bad")
-    if done := [_labelled(data["features"], name) for name in done_features(data)]:
-        more = f" and {len(done) - _MOST_LISTED} more" if len(done) > _MOST_LISTED else ""
-        yield Text(f"Built already, and in As-Is too: {', '.join(done[:_MOST_LISTED])}{more}.", "note")
-    if rows := [[_labelled(data["features"], name), reason] for name, reason in left_out(result).items()]:
+    data, names = result.solution, names_of(result.solution["features"])
+    if done := [names[name] for name in done_features(data)]:
+        yield Text(f"Built already, and in As-Is too: {listed(done, _MOST_LISTED)}.", "note")
+    if rows := [[names[name], reason] for name, reason in left_out(result).items()]:
         many = len(rows) > _MOST_REASONS_IN_SUMMARY
         if many:
-            yield Text(f"{len(rows)} features are left out. The report says why, for each.", "note")
+            yield Text(f"{len(rows)} features are left out. The report says why, for each.", "note", omit="page")
         yield Table("Left out", ["Feature", "Why"], rows, detail=many)
 
 
@@ -156,7 +167,7 @@ def _plan_table(data: Json, shown: list[tuple[str, Json]]) -> Table:
         before = set(period["active"])
     columns = ["Period", "Days", "Build", *["Services running"] * ("network" in data)]
     valued = any(period["cost_breakdown"].get("value") for _, period in shown)
-    return Table("Plan", [*columns, f"Process{' less value' * valued} per day", "Software per day"], rows)
+    return Table("Plan", [*columns, f"Process{' less value' * valued} per day", "Software per day"], rows, omit="page")
 
 
 def _against_as_is(data: Json, output: Json, as_is: Json) -> tuple[int | None, list[Block]]:
@@ -165,14 +176,14 @@ def _against_as_is(data: Json, output: Json, as_is: Json) -> tuple[int | None, l
     savings = [before - after for before, after in zip(unchanged, planned, strict=True)]
     payback = payback_day(days, savings)
     marks = {f"Pays back on day {payback}": float(payback)} if payback else {}
-    costs, axes = {"To-Be": planned, "As-Is": unchanged}, ("Working day", "Present value")
+    costs, axes = {"To-Be": planned, "As-Is": unchanged}, ("Working day", in_currency(data, "Present value"))
     note = (
-        "These charts and payback spread each payment over the days on which it accrued. "
+        "The cumulative charts and payback spread each payment over the days on which it accrued. "
         "Peak investment and the cash flow count it on its pay day."
     )
     return payback, [
-        Chart("Cumulative cost, To-Be against As-Is", "line", days, costs, *axes, marks),
         Chart("Cumulative savings", "line", days, {"Savings so far": savings}, *axes, marks),
+        Chart("Cumulative cost, To-Be against As-Is", "line", days, costs, *axes, marks),
         Text(note, "note", detail=True),
     ]
 
@@ -202,10 +213,17 @@ def _detail_tables(data: Json, output: Json, shown: list[tuple[str, Json]]) -> I
         yield _needs_table(shown)
     plan, features = output["plan"], data["features"]
     done = dict.fromkeys(done_features(data), "built already")
+    labels = names_of(features)
     valued = any("value_per_day" in feature for feature in features.values())
     rows = [
-        [name, f.get("name"), done.get(name) or plan[name] or "never", f.get("size"), f.get("requires", [])]
-        + [_worded(f.get("value_per_day", 0))] * valued
+        [
+            name,
+            f.get("name"),
+            done.get(name) or plan[name] or "never",
+            f.get("size"),
+            [labels[each] for each in f.get("requires", ())],
+        ]
+        + [worded(f.get("value_per_day", 0))] * valued
         for name, f in sorted(features.items(), key=lambda e: 0 if e[0] in done else plan[e[0]] or len(shown) + 1)
     ]
     columns = ["Feature", "Name", "Release", "Points", "Requires", *["Value per day"] * valued]
@@ -227,41 +245,6 @@ def _needs_table(shown: list[tuple[str, Json]]) -> Table:
         for name, period in shown
     ]
     return Table("Unit cost and full-time staff", columns, rows, detail=True)
-
-
-def _assumptions(data: Json) -> Table:
-    terms, network = data["development"], data.get("network", data.get("process", {}))
-    paid_for = "the points delivered" if terms.get("charge") == "delivered" else "the team's whole capacity"
-    rows = [
-        ["Horizon", f"{data['horizon_days']:,} working days, {data.get('days_per_year', 260):g} to a year"],
-        ["Discount rate", f"{data['discount_rate'] * 100:g}% a year"],
-        ["Development", f"{terms['cost_per_point']:,} a point, paid for {paid_for}"],
-        ["Operations", f"{terms.get('operations_cost_per_point_day', 0):,} a point a day"],
-        ["Software already in operation", f"{terms.get('existing_size', 0):,} points"],
-    ]
-    if terms.get("carry_over"):
-        rows.append(["Carry-over", "work runs on across releases, so a feature may be larger than one"])
-    if "budget" in terms:
-        rows.append(["Development budget", _worded(terms["budget"])])
-    for number, release in enumerate(data["releases"], start=1):
-        team = f"{release['team_size']:g} people at {release['productivity']:g} points a day each"
-        rows.append([f"Release {number}", f"{release['days']} days, {team}"])
-    for table, (label, unit) in _ASSUMED.items():
-        rows += [[f"{label}: {key}", f"{_worded(value)} {unit}"] for key, value in network.get(table, {}).items()]
-    if "process" in data:
-        rows.append(["Working day", f"{network.get('hours_per_day', 8):g} hours"])
-    way = "its cheapest way " if "network" in data else ""
-    having = "with the features built already" if done_features(data) else "without features"
-    rows.append(["As-Is", f"nothing is built, no team is paid, and the process runs {way}{having}"])
-    return Table("Assumptions", ["What", "Value"], rows, detail=True)
-
-
-def _worded(value: Json) -> str:
-    if isinstance(value, list):
-        return "by period: " + "; ".join(map(_worded, value))
-    if isinstance(value, dict):
-        return f"from {value.get('min', 0):,} to {format(value['max'], ',') if 'max' in value else 'any amount'}"
-    return f"{value:,}"
 
 
 def network_view(result: dgal.Result) -> list[Block]:

@@ -39,7 +39,9 @@ def said(result):
 
 
 def payback(result):
-    return next(block for block in result_blocks(result) if isinstance(block, Figures)).values["Pays back on"]
+    return next(block for block in result_blocks(result) if isinstance(block, Figures) and not block.title).values[
+        "Pays back on"
+    ]
 
 
 def test_payback_by_hand(patent):
