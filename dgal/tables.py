@@ -9,7 +9,16 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-__all__ = ["Column", "Table"]
+__all__ = ["Column", "Table", "WorkingTime"]
+
+
+@dataclass(frozen=True)
+class WorkingTime:
+    """How a column counts time, so that `30 min` or `2 h` can be converted. The paths are those of settings."""
+
+    unit: Literal["minutes", "hours", "days"]
+    unit_at: str = ""  # where the input may name another unit
+    hours_per_day_at: str = ""  # where it may give another working day than 8 hours
 
 
 @dataclass(frozen=True)
@@ -22,6 +31,7 @@ class Column:
     hint: str = ""
     _: KW_ONLY
     unit: str = ""
+    time: WorkingTime | None = None
     aliases: Sequence[str] = ()  # other headers that mean this column
     reverse_aliases: Sequence[str] = ()  # headers of columns that list the same links from their other end
     words: Sequence[str] = ()  # texts that are understood in any case

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from ...engine.core.errors import Problem, suggest
 from ...engine.core.markers import is_marker
 from ...engine.core.paths import Path, format_path
-from ...tables import Column, Table
+from ...tables import Column, Table, WorkingTime
 from .cells import Notation, Unreadable, is_blank, read_cell, read_text
+from .durations import is_duration, read_duration
 
 
 class Place(NamedTuple):
@@ -43,6 +44,9 @@ class Reading:
     document: dict[str, Any] = field(default_factory=lambda: {"input": {}})
     places: dict[Path, Place] = field(default_factory=dict)
     faults: list[tuple[Place, str]] = field(default_factory=list)
+    numbers: dict[Place, int | float] = field(default_factory=dict)
+    converted: set[Place] = field(default_factory=set)  # the cells that named a unit of time
+    _consulted: set[Path] = field(default_factory=set)  # the settings that those were converted by
     _key_places: dict[Path, Place] = field(default_factory=dict)  # where a path's last key was typed
     _ids: dict[str, list[Any]] = field(default_factory=dict)  # the first keys of each table
     _lengths: Counter[Path] = field(default_factory=Counter)  # of the lists that rows add to
@@ -59,12 +63,37 @@ class Reading:
     def take(self, path: Path, cell: Any, column: Column | None, place: Place) -> None:
         try:
             if not is_blank(cell):
-                path = self._put(path, read_cell(cell, column, self.notation))
+                if path in self._consulted:
+                    raise Unreadable("is needed to convert times such as 2 h. Give it in Settings instead")
+                path = self._put(path, self._value(cell, column, place))
         except Unreadable as error:
             self.faults.append((place, str(error)))
         self.places[path] = place
         for length in range(4, len(path)):
             self.places.setdefault(path[:length], place._replace(column=0))
+
+    def _value(self, cell: Any, column: Column | None, place: Place) -> Any:
+        value: Any
+        if column and (time := column.time) and is_duration(cell):
+            self._consulted |= {pattern_of(time.unit_at), pattern_of(time.hours_per_day_at)}
+            value = read_duration(cell, self.time_unit(time), self._setting(time.hours_per_day_at, 8), self.notation)
+            self.converted.add(place)
+        else:
+            value = read_cell(cell, column, self.notation)
+        if isinstance(value, int | float):
+            self.numbers[place] = value
+        return value
+
+    def time_unit(self, time: WorkingTime) -> str:
+        return str(self._setting(time.unit_at, time.unit))
+
+    def _setting(self, at: str, default: Any) -> Any:
+        value: Any = self.document
+        for key in pattern_of(at):
+            if not is_record(value) or key not in value:
+                return default
+            value = value[key]
+        return value
 
     def take_table(self, table: Table, rows: list[list[Any]]) -> None:
         used = [(position, row) for position, row in enumerate(rows) if not all(map(is_blank, row))]
@@ -131,8 +160,10 @@ class Reading:
                 path = filled(column.at, keys)
                 if not is_blank(cells[k]) or (path not in self.places and table.keys[0].among == "") or table.items:
                     self.take(path, cells[k], column, place)
-                if table.keys[0].among and not table.items:
-                    self._key_places[path] = first
+                if not is_blank(cells[k]):
+                    stars = [n for n, part in enumerate(pattern_of(column.at), start=1) if part == "*"]
+                    for key, length in enumerate(stars[: len(table.keys)]):
+                        self._key_places.setdefault(path[:length], first._replace(column=key))
 
     def _take_inner(self, column: Column, keys: list[Any], key_cell: Any, cell: Any, place: Place) -> None:
         key_place = place._replace(column=place.column - 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from dgal.tables import Column, Table
+from dgal.tables import Column, Table, WorkingTime
 
 _BY_PERIOD = "For one value a period, write a list such as [100, 120, 120]"
 _SERVICE = Column("Service", kind="text", hint="An id from the Services sheet", refers_to="Services")
@@ -176,8 +176,9 @@ _STEPS = [
     Column(
         "Time",
         "process.steps.*.minutes.*",
-        hint="That role's working time. Empty for a gateway or a machine",
+        hint="That role's working time, such as 30 or 2 h. Empty for a gateway or a machine",
         unit="minutes per visit",
+        time=WorkingTime("minutes", hours_per_day_at="process.hours_per_day"),
         aliases=("Minutes",),
         estimate=True,
     ),
@@ -305,7 +306,8 @@ _NETWORK = [
             Column(
                 "Time",
                 "network.services.*.time.*.*",
-                hint="In days, unless Settings gives another time unit",
+                hint="In days, unless Settings gives another time unit. 30 min or 2 h is converted",
+                time=WorkingTime("days", "network.time_unit", "network.hours_per_day"),
                 unit="per item",
                 estimate=True,
             )
