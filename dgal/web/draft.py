@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..engine.core.errors import DgalError, InputError
+from ..engine.core.registry import registry
 from ..files.repository import Repository
 from ..files.scenario import FORMAT, Loader, Scenario, shipped_folder
 from ..files.storage import keep_backup, read_bytes, write_atomically
 from ..files.tabular.layout import Layout
 from ..files.tabular.reading import Place
 from ..files.tasks import validate
+from .advice import placed
+from .editing import Editor, Rows
+
+_MOST_UNDONE = 100
 
 
 class ChangedOnDisk(InputError):
@@ -30,6 +38,10 @@ class Draft:
         }
         self.scenario: Scenario | None = None  # None while a cell cannot be read
         self.problems: list[tuple[Place | None, str]] = []
+        self.warnings: list[tuple[Place | None, str]] = []  # known only while there are no problems
+        self.watchers: list[Callable[[], None]] = []  # called after each check
+        self._past: deque[Rows] = deque(maxlen=_MOST_UNDONE)
+        self._undone: deque[Rows] = deque()
         self.unsaved = False
         self.check()
 
@@ -51,19 +63,61 @@ class Draft:
         draft.unsaved = True
         return draft
 
+    @property
+    def editor(self) -> Editor:
+        declared = registry.get(self.model).tables if self.model in registry else ()
+        settings = [column for table in declared if not table.keys for column in table.columns]
+        return Editor(self.layout.tables, settings, self.rows)
+
+    @contextmanager
+    def change(self) -> Iterator[Editor]:
+        """Whatever is done to the rows inside is checked, and is one step to undo."""
+        before = self._copy()
+        yield self.editor
+        if self.rows != before:
+            self._past.append(before)
+            self._undone.clear()
+            self.unsaved = True
+            self.check()
+
+    def undo(self) -> list[str]:
+        """Returns the tables that changed, as `redo` does."""
+        return self._restore(self._past, self._undone)
+
+    def redo(self) -> list[str]:
+        return self._restore(self._undone, self._past)
+
+    def _restore(self, source: deque[Rows], keep: deque[Rows]) -> list[str]:
+        if not source:
+            return []
+        keep.append(self._copy())
+        self.rows.update(source.pop())
+        self.unsaved = True
+        self.check()
+        return [name for name, rows in self.rows.items() if rows != keep[-1][name]]
+
+    def _copy(self) -> Rows:
+        return {name: [list(row) for row in rows] for name, rows in self.rows.items()}
+
     def check(self) -> None:
-        reading = self.layout.read(self.rows, plain_point=True, remedy="Type it with no thousands separator")
-        self.scenario, self.problems = None, list(reading.faults)
+        self._read()
+        for watcher in list(self.watchers):
+            watcher()
+
+    def _read(self) -> None:
+        self.reading = reading = self.layout.read(
+            self.rows, plain_point=True, remedy="Type it with no thousands separator"
+        )
+        self.scenario, self.problems, self.warnings = None, list(reading.faults), []
         if reading.faults:
             return
         try:
             self.scenario = Loader([]).load({"name": Path(self.file_name).stem, "format": FORMAT, **reading.document})
             if self.scenario.model != self.model:
                 raise InputError(f"these tables are for {self.model}; set Model back to that")
-            validate(self.scenario)
+            self.warnings = placed(validate(self.scenario), reading, self.layout.tables, self.rows)
         except InputError as error:
-            places = ((reading.place_of(problem), problem) for problem in error.problems)
-            self.problems = [(place, problem.message if place else str(problem)) for place, problem in places]
+            self.problems = placed(error.problems, reading, self.layout.tables, self.rows)
         except DgalError as error:
             self.problems = [(None, str(error))]
 
