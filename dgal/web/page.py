@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from nicegui import ui
@@ -14,12 +15,19 @@ from ..files.repository import Repository
 from ..files.scenario import names_in, shipped_folder
 from ..files.storage import MOST_BYTES
 from ..views import html
+from . import guide, start
 from .draft import ChangedOnDisk, Draft
 from .grids import Grids
+from .importer import Importer
 from .panel import sentence
+from .recovery import Recovery, new_key
 from .tabs import Tabs
 
 _STYLE = """
+.flowchart { flex: 0 0 clamp(260px, 28%, 520px); min-width: 0; }
+.flowchart .dgal { max-width: none; }
+.account .dgal :is(p, td) { font-size: 14px; max-width: none; }
+.account .dgal :is(.good, .bad) { padding: 6px 12px; font-weight: 500; }
 .bad-row { background: #fdeee7 !important; }
 .bad-cell { box-shadow: inset 0 0 0 2px #d55e00; }
 .problem-text { color: #a33f00; line-height: 1.35 !important; padding-top: 7px; padding-bottom: 7px; }
@@ -27,36 +35,83 @@ _STYLE = """
 
 
 class Page:
-    def __init__(self, repository: Repository) -> None:
+    def __init__(self, repository: Repository, draft_key: str = "") -> None:
         self._repository = repository
         self._draft: Draft | None = None
-        drawer: ui.left_drawer
+        self._recovery, self._key = Recovery(repository), new_key()
         ui.colors(primary="#1f4e79", negative="#b34700")
         ui.add_css(html.style() + _STYLE)
         with ui.header().classes("items-center py-2 no-wrap"):
-            ui.button(icon="menu", on_click=lambda: drawer.toggle()).props(
+            ui.button(icon="menu", on_click=lambda: self._drawer.toggle()).props(
                 "flat round dense color=white aria-label=Scenarios"
             )
             ui.label("dgal").classes("text-lg font-bold")
             self._title = ui.label().classes("text-lg truncate grow title")
             with ui.row().classes("no-wrap") as self._saving:
+                for label, icon, action in (("New", "add", self._leave), ("Import", "upload_file", self._pick_import)):
+                    ui.button(label, icon=icon, on_click=action).props("flat no-caps no-wrap color=white")
                 ui.button("Save", icon="save", on_click=self._save_after_edits).props(
                     "flat no-caps no-wrap color=white"
                 )
                 ui.button("Save as", on_click=lambda: self._save_as("")).props("flat no-caps no-wrap color=white")
             self._saving.visible = False
-        with ui.left_drawer(value=True, bordered=True).props("width=270").classes("bg-grey-1 gap-1") as drawer:
+        with ui.left_drawer(value=True, bordered=True).props("width=270").classes("bg-grey-1 gap-1") as self._drawer:
             self._listing = ui.column().classes("w-full gap-0")
             self._upload = ui.upload(auto_upload=True, max_file_size=MOST_BYTES, on_upload=self._uploaded)
             self._upload.props("accept=.json,.xlsx").classes("hidden").on("rejected", self._rejected)
-        with ui.column().classes("w-full") as self._main:
-            ui.label("Which features, in which release?").classes("text-2xl font-bold q-mt-lg")
-            ui.label(
-                "Open an example on the left, or upload a workbook or a JSON scenario. Edit its tables, then optimize."
-            )
-            ui.label(f"Scenarios are saved in {repository.folder}").classes("text-grey-7")
+        self._import = ui.upload(auto_upload=True, max_file_size=MOST_BYTES, on_upload=self._imported).classes("hidden")
+        self._import.on("rejected", lambda: self._tell(f"Import a file of at most {MOST_BYTES >> 20} MB."))
+        self._main = ui.column().classes("w-full")
         self._dialogs = ui.element()
         self._list_scenarios()
+        self._show_start()
+        if self._recovery.has(draft_key):
+            with self._dialogs:
+                ui.timer(0, lambda: self._resume(draft_key), once=True)
+
+    def _show_start(self) -> None:
+        with self._main.clear():
+            start.choices(self._new, self._pick_import, self._open_example)
+            start.drafts(self._recovery, self._resume)
+            ui.label(f"Scenarios are saved in {self._repository.folder}").classes("text-grey-7")
+
+    async def _leave(self) -> None:
+        """An unsaved draft waits on the start page."""
+        await asyncio.sleep(0.3)
+        self._main.client.run_javascript("location.assign('/')")
+
+    async def _new(self) -> None:
+        await self._open(lambda: Draft(self._repository, guide.new_plan(), "New plan.json"), lead=True)
+
+    async def _resume(self, key: str) -> None:
+        await self._open(lambda: self._recovery.restore(key), key=key, lead=True)
+
+    async def _open_example(self, name: str) -> None:
+        await self._open(lambda: Draft(self._repository, start.example(name), f"{name}.json"), lead=True)
+
+    async def _open_own(self, name: str) -> None:
+        await self._open(lambda: Draft.open(self._repository, name))
+
+    def _pick_import(self) -> None:
+        self._import.run_method("pickFiles")
+
+    async def _imported(self, event: Any) -> None:
+        content, before = await event.file.read(), self._draft
+        self._import.reset()
+        if before and before.scenario is None:
+            self._tell("Some cells cannot be read, and an import would lose them. Mend the rows marked in red first.")
+            return
+        scenario = await Importer(self._dialog(), before.scenario if before else None).ask(event.file.name, content)
+        if scenario is None:
+            return
+        name, seen = (before.file_name, before._seen) if before else (f"{Path(event.file.name).stem}.json", None)
+        try:
+            self._draft = Draft(self._repository, scenario, name, seen)
+        except DgalError as error:
+            self._tell(sentence(error))
+            return
+        self._draft.unsaved = True
+        self._show(self._draft, lead=True)
 
     def _list_scenarios(self) -> None:
         folder = self._repository.folder
@@ -65,15 +120,15 @@ class Page:
             for file in folder.iterdir()
             if file.stem in names_in(folder) and file.suffix in (".json", ".xlsx")
         )
-        examples = [name for name in names_in(shipped_folder()) if name not in names_in(folder)]
+        groups = ("Your folder", own, self._open_own), ("Examples", names_in(shipped_folder()), self._open_example)
         with self._listing.clear():
             pick = ui.button("Upload .xlsx or .json", icon="upload").props("outline no-caps").classes("w-full")
             pick.on("click", lambda: self._upload.run_method("pickFiles"))
-            for heading, names in (("Your folder", own), ("Examples", examples)):
+            for heading, names, opener in groups:
                 ui.label(heading).classes("text-grey-7 text-xs uppercase q-mt-md")
                 with ui.list().props("dense").classes("w-full"):
                     for name in names:
-                        ui.item(name, on_click=lambda name=name: self._open(lambda: Draft.open(self._repository, name)))
+                        ui.item(name, on_click=lambda name=name, opener=opener: opener(name))
                 if not names:
                     ui.label("Nothing here yet").classes("text-grey-6 q-px-md q-py-xs")
 
@@ -94,7 +149,7 @@ class Page:
             ui.label(message).classes("whitespace-pre-wrap")
             ui.button("Close", on_click=dialog.close).props("flat no-caps")
 
-    async def _open(self, read: Callable[[], Draft]) -> None:
+    async def _open(self, read: Callable[[], Draft], *, key: str = "", lead: bool = False) -> None:
         if self._draft and self._draft.unsaved:
             with self._dialog() as dialog, ui.card():
                 ui.label(f"{self._draft.file_name} has changes that are not saved.")
@@ -103,6 +158,7 @@ class Page:
                     ui.button("Discard them", on_click=lambda: dialog.submit(True)).props("flat no-caps")
             if not await dialog:
                 return
+        before = self._draft
         try:
             with warnings.catch_warnings(record=True) as heard:
                 warnings.simplefilter("always", UserWarning)
@@ -110,20 +166,26 @@ class Page:
         except DgalError as error:
             self._tell(sentence(error))
             return
-        self._show(self._draft)
+        if before:
+            self._recovery.drop(self._key)
+        self._key = key or new_key()
+        self._show(self._draft, lead=lead)
         if doubts := [str(each.message) for each in heard if each.category is UserWarning]:
             self._tell("\n\n".join(doubts))
 
-    def _show(self, draft: Draft) -> None:
-        tabs = Tabs(draft, self._repository)
+    def _show(self, draft: Draft, *, lead: bool) -> None:
+        """With `lead`, a process opens on its first stage and not on all its tables."""
+        tabs, guided = Tabs(draft, self._repository), guide.is_guided(draft)
+        plan = "4 Plan" if guided else "Plan"
 
         def changed() -> None:
             self._retitle()
-            for panel in tabs.panels:
-                panel.outdate()
+            tabs.outdate()
 
-        parts: dict[str, Callable[[], Any]] = {"Inputs": lambda: Grids(draft, changed), "Plan": tabs.plan}
+        parts: dict[str, Callable[[], Any]] = {} if guided else {guide.ALL_TABLES: lambda: Grids(draft, changed)}
         parts |= {
+            plan: tabs.plan,
+            "Why this plan": tabs.why,
             "What if": tabs.what_if,
             "Sensitivity": tabs.sensitivity,
             "Prediction": tabs.prediction,
@@ -135,21 +197,39 @@ class Page:
                 .props("no-caps align=left dense")
                 .classes("w-full text-primary border-b border-gray-300") as bar
             ):
-                for name in parts:
+                for name in [*guide.STAGES, *parts, guide.ALL_TABLES] if guided else parts:
                     ui.tab(name)
             with ui.element().classes("w-full"):
+                if guided:
+                    guide.Guide(draft, bar, changed, plan)
                 # Hidden, not unmounted: a grid that is mounted again would forget its edits.
                 for name, build in parts.items():
                     with ui.column().classes("w-full").bind_visibility_from(bar, "value", value=name):
                         build()
-            bar.value = "Inputs"
+            bar.value = next(iter(guide.STAGES)) if guided and lead else guide.ALL_TABLES
+        if guided and lead:
+            self._drawer.hide()  # the flowchart needs the room
         self._saving.visible = True
         self._retitle()
 
     def _retitle(self) -> None:
         assert self._draft
         self._title.text = self._draft.file_name + (" (not saved)" if self._draft.unsaved else "")
-        self._title.client.run_javascript(f"window.onbeforeunload = {'() => true' if self._draft.unsaved else 'null'}")
+        at_risk = self._draft.unsaved and not self._kept()
+        if not self._draft.unsaved:
+            self._recovery.drop(self._key)
+        self._title.client.run_javascript(
+            f"history.replaceState(null, '', '?draft={self._key}');"
+            f"window.onbeforeunload = {'() => true' if at_risk else 'null'}"
+        )
+
+    def _kept(self) -> bool:
+        assert self._draft
+        try:
+            self._recovery.keep(self._key, self._draft)
+        except DgalError:
+            return False
+        return True
 
     async def _save_after_edits(self) -> None:
         await asyncio.sleep(0.3)  # the click that ends an edit can arrive before the edit does
@@ -157,6 +237,15 @@ class Page:
 
     def _save(self, file_name: str | None = None) -> None:
         assert self._draft
+        if file_name is None and self._draft._seen is None:
+            self._save_as("")
+            return
+        if file_name and self._hides_example(file_name):
+            self._save_as(f"{Path(file_name).stem} is the name of an example. Choose another")
+            return
+        if self._draft.scenario is None:
+            self._keep_unreadable(file_name)
+            return
         try:
             file = self._draft.save(file_name or self._draft.file_name)
         except ChangedOnDisk as error:
@@ -168,6 +257,20 @@ class Page:
             self._retitle()
             self._list_scenarios()
 
+    def _hides_example(self, file_name: str) -> bool:
+        stem = Path(file_name).stem.lower()
+        return stem in names_in(shipped_folder()) and stem not in names_in(self._repository.folder)
+
+    def _keep_unreadable(self, file_name: str | None) -> None:
+        """No scenario file can hold a cell that cannot be read, but a draft can."""
+        assert self._draft
+        if file_name and self._draft._seen is None:
+            self._draft.file_name = file_name
+        self._draft.unsaved = True
+        self._retitle()
+        done = "Kept as a draft, which the start page lists." if self._kept() else "Nothing was saved."
+        self._tell(f"{done} Some cells cannot be read: mend the rows marked in red to save it as a file.")
+
     def _save_as(self, reason: str) -> None:
         assert self._draft
 
@@ -177,7 +280,8 @@ class Page:
 
         with self._dialog() as dialog, ui.card().classes("w-96"):
             ui.label(reason or "Save in your folder, as .json or .xlsx").classes("text-negative" if reason else "")
-            name = ui.input("File name", value=self._draft.file_name).props("autofocus").classes("w-full")
+            offered = "my-" * self._hides_example(self._draft.file_name) + self._draft.file_name
+            name = ui.input("File name", value=offered).props("autofocus").classes("w-full")
             name.on("keydown.enter", save)
             with ui.row():
                 ui.button("Save file", on_click=save).props("no-caps unelevated")

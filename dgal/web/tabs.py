@@ -22,6 +22,8 @@ from .panel import Panel, Report
 
 _MOST_BY_DEFAULT = 120
 _MOST_OFFERED = 2000
+_TEAM_SIZE = "releases.*.team_size"
+_CONFIDENCES = {0: "Take the estimates as given"} | {level: f"{level}% sure to fit" for level in (50, 80, 90, 95)}
 
 
 def _action(label: str, icon: str, on_click: Callable[[], Any]) -> None:
@@ -42,11 +44,32 @@ class Tabs:
     def _limit(self) -> float:
         return max(self._seconds.value or 60, 1)
 
+    def outdate(self) -> None:
+        for panel in self.panels:
+            panel.outdate()
+
+    def _ready(self) -> dgal.Scenario:
+        """The scenario that every tab works on: the draft's, with the team left open if that is ticked."""
+        scenario = self._draft.ready()
+        if not self._size_team.value:
+            return scenario
+        if not self._most_people.value or self._most_people.value < 1:
+            raise dgal.InputError("give the most people that the team may have, on the Plan tab")
+        return scenario.with_values({_TEAM_SIZE: dgal.integer(0, int(self._most_people.value))})
+
+    def _optimized(self, report: Report) -> dgal.Result:
+        scenario, confidence = self._ready(), self._confidence.value / 100 or None
+        task = prepare(scenario)
+        if confidence and not (task.model.uncertain and task.ask(task.model.uncertain)):
+            raise dgal.InputError(
+                "a confidence needs ranges. Give features a low and a high size, or set All sizes low and "
+                "All sizes high in Settings, such as 70% and 160%"
+            )
+        return dgal.optimize(scenario, confidence=confidence, time_limit=self._limit(), progress=report)
+
     def plan(self) -> None:
         async def optimize() -> None:
-            await self._best.run(
-                lambda report: dgal.optimize(self._draft.ready(), time_limit=self._limit(), progress=report)
-            )
+            await self._best.run(self._optimized)
             self._offer_moves()
 
         with ui.row().classes("items-center"):
@@ -56,7 +79,38 @@ class Tabs:
             )
             simulate.props("outline no-caps")
             self._seconds = ui.number("Time limit, seconds", value=60, min=1).props("dense outlined").classes("w-40")
+            self._confidence = ui.select(_CONFIDENCES, label="Confidence", value=0, on_change=self.outdate)
+            self._confidence.props("dense outlined").classes("w-60")
+            self._size_team = ui.checkbox("Let dgal size the team", on_change=self.outdate)
+            self._most_people = ui.number("Most people", value=10, min=1, precision=0, on_change=self.outdate)
+            self._most_people.props("dense outlined").classes("w-32").bind_visibility_from(self._size_team, "value")
+        columns = [column.at for table in self._draft.layout.tables for column in table.columns]
+        self._size_team.visible = _TEAM_SIZE in columns
+        self._confidence.visible = bool(
+            self._draft.model in dgal.registry and dgal.registry.get(self._draft.model).uncertain
+        )
+        note = ui.label(
+            "Where Charge is 'delivered' in Settings, idle people cost nothing. Set it to 'capacity' to pay them."
+        )
+        note.classes("text-grey-7").bind_visibility_from(self._size_team, "value")
         self._best = self._panel("plan", "Optimize finds the best plan. You can stop early and keep the best so far.")
+
+    def why(self) -> None:
+        def work(report: Report) -> dgal.Analysis:
+            return dgal.explain(self._ready(), plan=self._best_plan(), time_limit=self._limit(), progress=report)
+
+        _action("Explain the plan", "help_outline", lambda: panel.run(work))
+        panel = self._panel("why", "Optimize first. This then shows what each departure from the plan would cost.")
+
+    def _best_plan(self) -> Any:
+        best = self._best.current
+        if best is None or not best.feasible or not best.optimized:
+            raise dgal.InputError("optimize first, on the Plan tab")
+        if self._confidence.value:
+            raise dgal.InputError(
+                "departures are priced on the estimates. On the Plan tab, take them as given and optimize again"
+            )
+        return best
 
     def what_if(self) -> None:
         self._movable: dict[str, tuple[Path, list[Any]]] = {}
@@ -91,13 +145,11 @@ class Tabs:
         self._target.set_options({k: _shown(option) for k, option in enumerate(options)}, value=kept)
 
     def _moved(self, report: Report) -> dgal.Analysis:
-        best = self._best.current
-        if best is None or not best.feasible or not best.optimized:
-            raise dgal.InputError("optimize first, on the Plan tab")
+        best = self._best_plan()
         if self._decision.value not in self._movable or self._target.value is None:
             raise dgal.InputError("choose what to move, and where to" if self._movable else "nothing here can be moved")
         path, options = self._movable[self._decision.value]
-        scenario, change = self._draft.ready(), {format_path(path): options[self._target.value]}
+        scenario, change = self._ready(), {format_path(path): options[self._target.value]}
         task = prepare(scenario)
         kept = replace(scenario, input=held(task, best.solution))
         alone = dgal.simulate(kept.with_values(change))
@@ -106,7 +158,10 @@ class Tabs:
             return asked
         (row,) = asked.rows
         loss, others = row["loss"], worded_changes({key: to for key, to in row["changes"].items() if key not in change})
-        blocks: list[Block] = []
+        was, now = _shown(value_at(best.solution, path)), _shown(options[self._target.value])
+        unit = "release " if path[0] == "plan" else ""
+        was, now = (each if each == "never" else unit + each for each in (was, now))
+        blocks: list[Block] = [Text(f"Moved {_named(best.solution, path)} from {was} to {now}.")]
         if alone.feasible and alone.objective is not None:
             blocks.append(
                 Text(f"With nothing else moved, that {_effect(task.sign * (alone.objective - best.objective))}.")
@@ -151,7 +206,7 @@ class Tabs:
                 raise dgal.InputError("this scenario has too many numbers to try them all. Choose some")
             share = (spread.value or 20) / 100
             return dgal.sensitivity(
-                self._draft.ready(), chosen.value or None, spread=share, time_limit=self._limit(), progress=report
+                self._ready(), chosen.value or None, spread=share, time_limit=self._limit(), progress=report
             )
 
         with ui.row().classes("items-center w-full"):
@@ -176,7 +231,7 @@ class Tabs:
                 | {"min": 1 - (ranges[path]["less"] or 0) / 100, "max": 1 + (ranges[path]["more"] or 0) / 100}
                 for path in chosen.value
             }
-            scenario = self._draft.ready()
+            scenario = self._ready()
             task = prepare(scenario)
             has_own = own.value and task.model.uncertain and task.ask(task.model.uncertain)
             if not uncertain and not has_own:
@@ -221,7 +276,7 @@ class Tabs:
         def work(report: Report) -> dgal.Analysis:
             if not other.value:
                 raise dgal.InputError("choose a scenario to compare with")
-            mine = self._draft.ready()
+            mine = self._ready()
             mine = replace(mine, name=f"{mine.name} (as edited)" if self._draft.unsaved else mine.name)
             return dgal.compare(mine, self._repository.load(other.value), time_limit=self._limit(), progress=report)
 

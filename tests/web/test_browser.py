@@ -78,7 +78,7 @@ def click(page, name):
 
 
 def tab(page, name):
-    page.get_by_role("tab", name=name).click()
+    page.get_by_role("tab", name=re.compile(f"{name}$")).click()
 
 
 def choose(page, label, option):

@@ -1,0 +1,126 @@
+"""A new plan, and the tabs that lead through its process, its features and its releases."""
+
+from __future__ import annotations
+
+import asyncio
+import copy
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from nicegui import ui
+
+from ..files.scenario import Scenario
+from ..importing.destination import destination
+from ..importing.notes import Notes
+from .draft import Draft
+from .flowchart import PROCESS_TABLES, Flowchart
+from .grids import Grids
+
+ALL_TABLES = "Inputs"
+STAGES = {
+    "1 Process": (
+        PROCESS_TABLES,
+        "How is the work done today?",
+        "In Steps, name each step and replace each ? with its minutes and the new cases a day. "
+        "Next holds the arrows, and Roles what an hour costs.",
+    ),
+    "2 Features": (
+        ("Features", "Effects"),
+        "What could be built, and what would it change?",
+        "In Features, name each one and give its size. In Effects, give the step that it acts on and the share of "
+        "time that it saves. Delete the rows that you do not need.",
+    ),
+    "3 Releases": (
+        ("Releases", "Settings"),
+        "Who builds it, and at what cost?",
+        "A release holds length × team size × productivity points. Settings has the cost of a point, the horizon, "
+        "the discount rate and the currency.",
+    ),
+}
+_BLANK_FEATURE: dict[str, Any] = {"size": None, "effects": [{"time_saved": None}]}
+
+
+def new_plan() -> Scenario:
+    """Three steps in a row and five features. A number that only the user can know is left open, never made up."""
+    frame = destination(None, "New plan", Notes())
+    steps: dict[str, Any] = {f"S{k}": {"minutes": {"staff": None}, "next": {f"S{k + 1}": 1}} for k in (1, 2, 3)}
+    del steps["S3"]["next"]
+    process = {"steps": steps, "arrivals": {"S1": None}, "hourly_rates": {"staff": None}}
+    features = {f"F{k}": copy.deepcopy(_BLANK_FEATURE) for k in range(1, 6)}
+    return replace(frame, input=frame.input | {"process": process, "features": features})
+
+
+def without_blank_features(scenario: Scenario) -> Scenario:
+    features = {name: each for name, each in scenario.input.get("features", {}).items() if each != _BLANK_FEATURE}
+    return replace(scenario, input=scenario.input | {"features": features})
+
+
+def is_guided(draft: Draft) -> bool:
+    return all(name in draft.rows for tables, _, _ in STAGES.values() for name in tables)
+
+
+class Guide:
+    """One set of grids at a time, made when its tab opens, so that none shows cells that another has changed."""
+
+    def __init__(self, draft: Draft, bar: ui.tabs, changed: Callable[[], None], last: str) -> None:
+        self._draft, self._bar, self._changed = draft, bar, changed
+        self._order, self._built = [*STAGES, last], ""
+        with ui.row().classes("w-full no-wrap items-start") as self._area:
+            self._tables = ui.column().classes("grow min-w-0 basis-0 gap-2")
+            self._chart = Flowchart(draft)
+        bar.on_value_change(self._switch)
+
+    async def _switch(self) -> None:
+        name = str(self._bar.value)
+        self._area.visible = name == self._built
+        self._chart.box.visible = name in self._order[:2]
+        if name == self._built or name not in (*STAGES, ALL_TABLES):
+            return
+        if self._built:
+            await asyncio.sleep(0.3)  # the click that ends an edit can arrive before the edit does
+        if self._bar.value == name and not self._area.is_deleted:
+            self._build(name)
+
+    def _edited(self) -> None:
+        self._chart.outdate()
+        self._changed()
+
+    def _build(self, name: str) -> None:
+        self._built, self._area.visible = name, True
+        with self._tables.clear():
+            if name == ALL_TABLES:
+                Grids(self._draft, self._edited)
+                return
+            tables, question, advice = STAGES[name]
+            following = self._order[self._order.index(name) + 1]
+            with ui.row().classes("w-full items-center justify-between no-wrap"):
+                ui.label(question).classes("text-xl font-bold")
+                onward = ui.button(
+                    f"Continue to {following[2:].lower()}", on_click=lambda: self._bar.set_value(following)
+                )
+                onward.props("no-caps no-wrap unelevated icon-right=arrow_forward")
+            ui.label(advice).classes("text-grey-8")
+            if "Settings" in tables:
+                self._placeholders(name)
+            Grids(self._draft, self._edited, only=list(tables))
+
+    def _placeholders(self, stage: str) -> None:
+        settings = {row[0].partition(" (")[0]: row for row in self._draft.rows["Settings"]}
+        if settings["Placeholders"][1].lower() not in ("yes", "true"):
+            return
+
+        async def accept() -> None:
+            await asyncio.sleep(0.3)
+            next(row for row in self._draft.rows["Settings"] if row[0] == "Placeholders")[1] = ""
+            self._draft.unsaved = True
+            self._draft.check()
+            self._edited()
+            self._build(stage)
+
+        with ui.row().classes("w-full items-center justify-between no-wrap bg-amber-1 q-pa-sm rounded"):
+            ui.label(
+                "The releases below are defaults, and so are the cost per point, horizon and discount rate in "
+                "Settings. The report warns of that until you confirm them."
+            )
+            ui.button("These figures are right", on_click=accept).props("outline no-caps no-wrap")

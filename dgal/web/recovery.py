@@ -1,0 +1,90 @@
+"""Keep the cells of each unsaved draft on disk, readable or not, so that they outlive a reload or a crash."""
+
+from __future__ import annotations
+
+import base64
+import contextlib
+import json
+import re
+import secrets
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..engine.core.errors import DgalError, InputError
+from ..files.repository import Repository
+from ..files.scenario import Scenario
+from ..files.storage import read_json, write_atomically
+from .draft import Draft
+
+
+class Kept(NamedTuple):
+    key: str
+    file_name: str
+    changed: datetime
+
+
+def new_key() -> str:
+    return secrets.token_hex(8)
+
+
+class Recovery:
+    def __init__(self, repository: Repository) -> None:
+        self._repository = repository
+        self._folder = repository.folder / ".dgal-drafts"
+
+    def _file(self, key: str) -> Path:
+        return self._folder / f"{key}.json"
+
+    def has(self, key: str) -> bool:
+        return bool(re.fullmatch("[0-9a-f]{16}", key)) and self._file(key).is_file()
+
+    def keep(self, key: str, draft: Draft) -> None:
+        record = {
+            "model": draft.model,
+            "forms": [table.form for table in draft.layout.tables if table.form][:1],
+            "file_name": draft.file_name,
+            "seen": draft._seen and base64.b64encode(draft._seen).decode(),
+            "headers": _headers(draft),
+            "rows": draft.rows,
+        }
+        try:
+            self._folder.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{self._folder} cannot be made: {error.strerror}. Serve another folder") from None
+        write_atomically(self._file(key), json.dumps(record).encode())
+
+    def drop(self, key: str) -> None:
+        with contextlib.suppress(OSError):
+            self._file(key).unlink()
+            self._folder.rmdir()
+
+    def kept(self) -> list[Kept]:
+        """The latest first."""
+        found = []
+        for file in self._folder.glob("*.json"):
+            with contextlib.suppress(DgalError, OSError, LookupError, TypeError):
+                changed = datetime.fromtimestamp(file.stat().st_mtime).astimezone()
+                found.append(Kept(file.stem, str(read_json(file)["file_name"]), changed))
+        return sorted(found, key=lambda each: each.changed, reverse=True)
+
+    def restore(self, key: str) -> Draft:
+        record = read_json(self._file(key))
+        try:
+            empty = Scenario(record["model"], {form: {} for form in record["forms"]})
+            seen = base64.b64decode(record["seen"]) if record["seen"] else None
+            draft = Draft(self._repository, empty, record["file_name"], seen)
+            if record["headers"] != _headers(draft):
+                raise InputError(f"{self._file(key)} is a draft of another version of dgal. Finish it with that one")
+            draft.rows = {name: [list(map(str, row)) for row in record["rows"][name]] for name in draft.rows}
+            draft.check()
+        except DgalError:
+            raise
+        except (LookupError, TypeError, ValueError):
+            raise InputError(f"{self._file(key)} is damaged. Discard this draft") from None
+        draft.unsaved = True
+        return draft
+
+
+def _headers(draft: Draft) -> dict[str, Any]:
+    return {table.name: [column.title for column in (*table.keys, *table.columns)] for table in draft.layout.tables}

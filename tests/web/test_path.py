@@ -1,0 +1,155 @@
+"""A manager's way through the GUI, from nothing to the report, in headless Chromium."""
+
+import os
+from pathlib import Path
+
+import dgal
+from tests.web.test_browser import browser, choose, click, expect, page, server, shown, tab  # noqa: F401
+
+# ruff: noqa: F811
+
+
+def look(page, name):
+    """DGAL_SCREENSHOTS names a folder for a picture of each page."""
+    if folder := os.environ.get("DGAL_SCREENSHOTS"):
+        page.wait_for_timeout(700)
+        page.screenshot(path=Path(folder) / f"{name}.png")
+
+
+def cell(page, row, title):
+    header = page.locator(".ag-header-cell:visible").filter(has_text=title).first
+    return page.locator(f'.ag-row[row-id="{row}"] .ag-cell[col-id="{header.get_attribute("col-id")}"]')
+
+
+def fill(page, title, *texts):
+    for row, text in enumerate(texts):
+        cell(page, row, title).click()
+        cell(page, row, title).locator("input").fill(str(text))
+        page.keyboard.press("Enter")
+        expect(cell(page, row, title)).to_contain_text(str(text).rstrip("%"))
+    return len(texts)
+
+
+def table(page, name, header):
+    click(page, name)
+    expect(page.locator(".ag-header-cell:visible").filter(has_text=header).first).to_be_visible()
+
+
+def pick(page, button, file):
+    with page.expect_file_chooser() as chooser:
+        click(page, button)
+    chooser.value.set_files(file)
+
+
+def test_from_nothing_to_the_report_in_under_40_cells(page, server):
+    page.goto(server.url)
+    look(page, "start")
+    click(page, "Start a new plan")
+    expect(page.locator(".flowchart")).to_contain_text("? cases a day")
+    look(page, "new")
+    typed = (
+        fill(page, "Name", "Receive", "Assess", "Pay") + fill(page, "Time", 10, 30, 5) + fill(page, "New cases", 120)
+    )
+    table(page, "Roles", "Rate")
+    typed += fill(page, "Rate", 40)
+    expect(page.locator(".flowchart")).to_contain_text("Today it costs 3,600 a day")  # 120 * 45 / 60 * 40
+    expect(page.locator(".flowchart")).to_contain_text("costs 2,400 a day")
+    table(page, "Steps", "Time")
+    look(page, "process")
+    click(page, "Continue to features")
+    expect(cell(page, 0, "Feature")).to_have_text("F1")
+    typed += fill(page, "Name", "Web form", "Rules", "Case file", "Bank link", "Letters")
+    typed += fill(page, "Size", 20, 50, 30, 10, 40)
+    table(page, "Effects", "Time saved")
+    typed += fill(page, "Step", "S1", "S2", "S2", "S3", "S3") + fill(
+        page, "Time saved", "60%", "40%", "25%", "80%", "5%"
+    )
+    look(page, "features")
+    click(page, "Continue to releases")
+    typed += fill(page, "Team size", 4, 4, 4, 4)
+    look(page, "releases")
+    click(page, "These figures are right")
+    expect(page.get_by_text("The releases below are defaults")).to_have_count(0)
+    click(page, "Continue to plan")
+    page.get_by_role("checkbox", name="Let dgal size the team").click()
+    click(page, "Optimize")
+    with page.expect_download() as download:
+        click(page, "Download report")
+    look(page, "plan")
+    report = Path(download.value.path()).read_text(encoding="utf-8")
+    assert typed < 40
+    assert "Web form" in report
+    assert "made up" not in report
+    tab(page, "Why this plan")
+    click(page, "Explain the plan")
+    expect(shown(page)).to_contain_text("Letters")
+    look(page, "why")
+    tab(page, "What if")
+    choose(page, "Move", "F5 Letters")
+    choose(page, "To", "4")
+    click(page, "Try it")
+    expect(shown(page)).to_contain_text("Moved F5 Letters from never to release 4")
+    tab(page, "4 Plan")
+    choose(page, "Confidence", "80%")
+    click(page, "Optimize")
+    expect(page.get_by_text("A confidence needs ranges")).to_be_visible()
+
+
+def test_an_unfinished_plan_survives_a_reload_and_can_be_saved(page, server):
+    page.goto(server.url)
+    click(page, "Start a new plan")
+    fill(page, "Time", "soon")
+    expect(page.locator(".title")).to_contain_text("not saved")
+    page.reload()
+    expect(cell(page, 0, "Time")).to_have_text("soon")
+    page.goto(server.url)
+    page.get_by_role("button", name="Continue New plan.json").first.click()
+    fill(page, "Time", 12)
+    click(page, "Save")
+    page.get_by_label("File name").fill("half.json")
+    click(page, "Save file")
+    expect(page.get_by_text("Saved half.json")).to_be_visible()
+    steps = dgal.load(server.folder / "half.json").input["process"]["steps"]
+    assert [step["minutes"]["staff"] for step in steps.values()] == [12, None, None]
+
+
+def test_an_example_is_saved_under_a_name_of_its_own(page, server):
+    page.goto(server.url)
+    click(page, "Choose an example")
+    page.get_by_text("Home insurance claims", exact=True).click()
+    expect(page.locator(".flowchart")).to_contain_text("Dearest")
+    look(page, "example")
+    click(page, "Save")
+    offered = page.get_by_label("File name").input_value()
+    page.get_by_label("File name").fill(offered.removeprefix("my-"))
+    click(page, "Save file")
+    expect(page.get_by_text("is the name of an example")).to_be_visible()
+    expect(page.get_by_label("File name")).to_have_count(1)
+    click(page, "Save file")
+    expect(page.get_by_text(f"Saved {offered}")).to_be_visible()
+    assert not (server.folder / offered.removeprefix("my-")).exists()
+
+
+def test_a_log_and_a_backlog_are_imported_with_columns_mapped_on_the_page(page, server, tmp_path):
+    rows = [
+        f"{case},{step},2026-03-0{case + 1} {hour}:00,2026-03-0{case + 1} {hour}:30"
+        for case in (1, 2, 3)
+        for hour, step in ((10, "Read"), (11, "Reply"))
+    ]
+    (tmp_path / "log.csv").write_text("\n".join(["Case ID,Activity,Start,End", *rows]))
+    (tmp_path / "work.csv").write_text("Key,Summary,Guess\nA-1,Portal,8\nA-2,Search,13\n")
+    page.goto(server.url)
+    pick(page, "Import a file", tmp_path / "log.csv")
+    expect(page.get_by_role("dialog")).to_contain_text("Imported 2 steps")
+    click(page, "Take it in")
+    expect(page.locator(".flowchart")).to_contain_text("Reply")
+    pick(page, "Import", tmp_path / "work.csv")
+    expect(page.get_by_role("dialog")).to_contain_text("No column gives sizes")
+    look(page, "import")
+    choose(page, "Size column", "Guess")
+    expect(page.get_by_role("dialog")).to_contain_text("size from 'Guess'")
+    click(page, "Take it in")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    tab(page, "2 Features")
+    expect(cell(page, 0, "Feature")).to_have_text("A-1")
+    expect(cell(page, 1, "Size")).to_have_text("13")
