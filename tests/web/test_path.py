@@ -1,6 +1,7 @@
 """A manager's way through the GUI, from nothing to the report, in headless Chromium."""
 
 import os
+import re
 from pathlib import Path
 
 import dgal
@@ -82,7 +83,7 @@ def test_from_nothing_to_the_report_in_under_40_cells(page, server):
     assert "made up" not in report
     tab(page, "Why this plan")
     click(page, "Explain the plan")
-    expect(shown(page)).to_contain_text("Letters")
+    expect(shown(page)).to_contain_text(re.compile("Slip (F1|Web form)"))
     look(page, "why")
     tab(page, "What if")
     choose(page, "Move", "F5 Letters")
