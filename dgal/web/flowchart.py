@@ -21,6 +21,7 @@ from .draft import Draft
 PROCESS_TABLES = ("Steps", "Next", "Roles")
 _DEAR = 0.8  # of the dearest step's cost
 _GROUPS = "Other steps", "Dearest"
+_FULL_WIDTH = 860  # pixels
 _MOST_ABREAST = 3.6  # the steps that fill the width of a drawing
 
 
@@ -56,7 +57,7 @@ def process_graph(given: dict[str, Any], *, with_figures: bool = True) -> tuple[
             cost = today[name]["cost_per_day"]
             note = f"{_amount(today[name]['visits'])} cases a day\ncosts {_amount(cost)} a day"
             group = _GROUPS[bool(cost > 0 and cost >= _DEAR * dearest)]
-        nodes.append(Node(name, str(step.get("name") or name), note, group))
+        nodes.append(Node(name, f"{name} {step.get('name', '')}".strip(), note, group))
         shares, parallel = step.get("next"), step.get("parallel")
         for target, share in shares.items() if isinstance(shares, dict) else ():
             labels[name, target] = "" if share == 1 else f"{share * 100:.3g}%" if is_number(share) else "?"
@@ -79,7 +80,7 @@ def _drawn(given: dict[str, Any], with_figures: bool) -> tuple[str, str, float]:
     graph.add_nodes_from(node.id for node in block.nodes)
     graph.add_edges_from(block.edges)
     abreast = max(sum(1 if each in graph else 0.07 for each in row) for row in routes(graph)[0])
-    return html.fragment("", [block]), caption, max(_MOST_ABREAST / max(abreast, 1.25), 1)
+    return html.fragment("", [block]), caption, max(_MOST_ABREAST / max(abreast, 1.05), 1)
 
 
 class Flowchart:
@@ -103,4 +104,5 @@ class Flowchart:
         whole = not any(place.table in PROCESS_TABLES for place, _ in reading.faults)
         picture, caption, zoom = await asyncio.to_thread(_drawn, reading.document["input"], whole)
         self._picture.content, self._caption.text = picture, caption
+        self.box.style(f"width: {_FULL_WIDTH / zoom:.0f}px")
         self._picture.style(f"width: {zoom:.0%}; margin-left: {(1 - zoom) / 2:.0%}")

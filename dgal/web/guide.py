@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import copy
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -22,7 +23,7 @@ STAGES = {
     "1 Process": (
         PROCESS_TABLES,
         "How is the work done today?",
-        "In Steps, name each step and replace each ? with its minutes and the new cases a day. "
+        "In Steps, give each step its minutes, and the first its new cases a day. "
         "Next holds the arrows, and Roles what an hour costs.",
     ),
     "2 Features": (
@@ -84,10 +85,12 @@ class Guide:
 
     def _edited(self) -> None:
         self._chart.outdate()
+        self._list_what_is_left()
         self._changed()
 
     def _build(self, name: str) -> None:
         self._built, self._area.visible = name, True
+        self._tables.classes(remove="stage").classes("stage" * (name in STAGES))
         with self._tables.clear():
             if name == ALL_TABLES:
                 Grids(self._draft, self._edited)
@@ -103,7 +106,25 @@ class Guide:
             ui.label(advice).classes("text-grey-8")
             if "Settings" in tables:
                 self._placeholders(name)
+            self._left = ui.label().classes("font-medium whitespace-pre-wrap left")
+            self._list_what_is_left()
             Grids(self._draft, self._edited, only=list(tables))
+
+    def _list_what_is_left(self) -> None:
+        """In place of the grids' own list, which would tell of stages that are yet to come."""
+        if self._built not in STAGES:
+            return
+        own, problems = STAGES[self._built][0], self._draft.problems
+        counts = Counter(place.table for place, _ in problems if place)
+        here = [f"{counts[table]} in {table}" for table in own if counts[table]]
+        elsewhere = [table for table in counts if table not in own]
+        lines = [text for place, text in problems if not place][:3]
+        if here:
+            lines.insert(0, f"Cells to fill in or mend: {', '.join(here)}.")
+        elif elsewhere:
+            lines.insert(0, f"Still to do in other tabs: {', '.join(elsewhere)}.")
+        self._left.text = "\n".join(lines) or "Nothing is missing."
+        self._left.classes(remove="text-negative").classes("text-negative" * bool(here))
 
     def _placeholders(self, stage: str) -> None:
         settings = {row[0].partition(" (")[0]: row for row in self._draft.rows["Settings"]}
@@ -120,7 +141,7 @@ class Guide:
 
         with ui.row().classes("w-full items-center justify-between no-wrap bg-amber-1 q-pa-sm rounded"):
             ui.label(
-                "The releases below are defaults, and so are the cost per point, horizon and discount rate in "
-                "Settings. The report warns of that until you confirm them."
+                "The releases below began as defaults, as did these in Settings: cost per point 3,000, horizon 780 "
+                "working days, discount rate 8%. Change what differs. The report warns of them until you confirm."
             )
             ui.button("These figures are right", on_click=accept).props("outline no-caps no-wrap")

@@ -24,7 +24,8 @@ from .recovery import Recovery, new_key
 from .tabs import Tabs
 
 _STYLE = """
-.flowchart { flex: 0 0 clamp(260px, 28%, 520px); min-width: 0; }
+.flowchart { flex: none; width: 250px; max-width: 46%; }
+.stage .problems { display: none; }
 .flowchart .dgal { max-width: none; }
 .account .dgal :is(p, td) { font-size: 14px; max-width: none; }
 .account .dgal :is(.good, .bad) { padding: 6px 12px; font-weight: 500; }

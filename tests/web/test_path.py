@@ -47,6 +47,7 @@ def test_from_nothing_to_the_report_in_under_40_cells(page, server):
     look(page, "start")
     click(page, "Start a new plan")
     expect(page.locator(".flowchart")).to_contain_text("? cases a day")
+    expect(page.locator(".left")).to_have_text("Cells to fill in or mend: 4 in Steps, 1 in Roles.")
     look(page, "new")
     typed = (
         fill(page, "Name", "Receive", "Assess", "Pay") + fill(page, "Time", 10, 30, 5) + fill(page, "New cases", 120)
@@ -70,7 +71,7 @@ def test_from_nothing_to_the_report_in_under_40_cells(page, server):
     typed += fill(page, "Team size", 4, 4, 4, 4)
     look(page, "releases")
     click(page, "These figures are right")
-    expect(page.get_by_text("The releases below are defaults")).to_have_count(0)
+    expect(page.get_by_text("The releases below began as defaults")).to_have_count(0)
     click(page, "Continue to plan")
     page.get_by_role("checkbox", name="Let dgal size the team").click()
     click(page, "Optimize")
