@@ -83,9 +83,11 @@ def test_staff_freed_is_against_as_is_in_the_same_period():
 
 def test_worth_is_what_the_plan_loses_without_the_feature():
     scenario = dgal.load(ROOT / "tests/cases/process-loans.json")
-    result = dgal.optimize(scenario.updated({"development": {"charge": "capacity"}}))
+    names = [name for name, feature in scenario.input["features"].items() if not feature.get("done")]
+    releases = {name: position % 3 + 1 for position, name in enumerate(names)}
+    result = dgal.simulate(scenario.updated({"development": {"charge": "capacity"}, "plan": releases}))
     prices, given = Additions(result), result.solution
-    for name in (name for name, release in given["plan"].items() if release):
+    for name in names:
         without = dgal.simulate("release_schedule", given | {"plan": given["plan"] | {name: None}})
         assert prices.worth(name) == cents(result.objective - without.objective)
 
