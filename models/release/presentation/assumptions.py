@@ -30,7 +30,7 @@ def _step_times(data: Json) -> Table:
     steps = data["process"]["steps"]
     names = names_of(steps)
     rows = [
-        [names[name], times, step.get("cost_per_case")]
+        [names[name], times, float(step.get("cost_per_case", 0)) or None]
         for name, step in steps.items()
         if (times := [f"{role} {minutes:,g} min" for role, minutes in step.get("minutes", {}).items()])
         or step.get("cost_per_case")

@@ -67,7 +67,7 @@ def _range(result: dgal.Result) -> str:
     if not (spread := (result.risk or {}).get("savings")):
         return ""
     low, high = (money(result.solution, spread[key]) for key in ("p10", "p90"))
-    return f"as estimated; 8 times in 10 from {low} to {high}"
+    return f"if all goes as estimated; allowing for uncertainty, {low} to {high} in 8 cases of 10"
 
 
 def _roadmap(data: Json, output: Json, as_is: Json) -> Table:
@@ -78,7 +78,7 @@ def _roadmap(data: Json, output: Json, as_is: Json) -> Table:
     for index, period in enumerate(releases):
         yearly = yearly_savings(data, output, as_is, index + 1) if as_is else None
         built = listed([names[name] for name in period["features"]], most) or "nothing"
-        amounts = [round(paid[index]) if paid else None, None if yearly is None else round(yearly)]
+        amounts = [round(paid[index]) if paid else None, None if yearly is None else round(float(f"{yearly:.3g}"))]
         rows.append([f"Release {index + 1}", when(data, period["last_day"]), built, *amounts])
     if paid and round(paid[-1]):
         rows.append(["Afterwards", None, "one-time costs of changing over", round(paid[-1]), None])
