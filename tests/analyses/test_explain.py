@@ -85,7 +85,7 @@ def test_pins_share_one_trace(patent, monkeypatch):
 
 def test_a_plan_that_is_not_the_best_is_replaced_and_that_is_said(patent):
     result = dgal.explain(patent, plan=dgal.optimize(patent.with_values({"plan.BF4": None})))
-    assert "plan.BF4 = 4" in result.warnings[0]
+    assert "Online filing: release 4" in result.warnings[0]
     losses = [{row["question"]: row["loss"]["amount"] for row in each.rows} for each in (result, dgal.explain(patent))]
     assert losses[0] == cents(losses[1])
 
