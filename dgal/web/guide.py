@@ -139,9 +139,15 @@ class Guide:
             self._edited()
             self._build(stage)
 
-        with ui.row().classes("w-full items-center justify-between no-wrap bg-amber-1 q-pa-sm rounded"):
-            ui.label(
-                "The releases below began as defaults, as did these in Settings: cost per point 3,000, horizon 780 "
-                "working days, discount rate 8%. Change what differs. The report warns of them until you confirm."
+        def notice() -> str:
+            now = {row[0].partition(" (")[0]: row[1] for row in self._draft.rows["Settings"]}
+            costs = ", ".join(f"{name.lower()} {now[name]}" for name in ("Cost per point", "Horizon", "Discount rate"))
+            return (
+                f"The releases below began as defaults, as did these in Settings: {costs}. "
+                "Change what differs. The report warns of them until you confirm."
             )
+
+        with ui.row().classes("w-full items-center justify-between no-wrap bg-amber-1 q-pa-sm rounded"):
+            label = ui.label(notice())
+            ui.timer(0.5, lambda: label.set_text(notice()))
             ui.button("These figures are right", on_click=accept).props("outline no-caps no-wrap")

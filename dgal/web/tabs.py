@@ -55,7 +55,9 @@ class Tabs:
             return scenario
         if not self._most_people.value or self._most_people.value < 1:
             raise dgal.InputError("give the most people that the team may have, on the Plan tab")
-        return scenario.with_values({_TEAM_SIZE: dgal.integer(0, int(self._most_people.value))})
+        # Charged for output alone, idle people would be free and the largest team always best.
+        paid = scenario.updated({"development": {"charge": "capacity"}})
+        return paid.with_values({_TEAM_SIZE: dgal.integer(0, int(self._most_people.value))})
 
     def _optimized(self, report: Report) -> dgal.Result:
         scenario, confidence = self._ready(), self._confidence.value / 100 or None
@@ -89,9 +91,7 @@ class Tabs:
         self._confidence.visible = bool(
             self._draft.model in dgal.registry and dgal.registry.get(self._draft.model).uncertain
         )
-        note = ui.label(
-            "Where Charge is 'delivered' in Settings, idle people cost nothing. Set it to 'capacity' to pay them."
-        )
+        note = ui.label("Each release gets the team that pays best. All its capacity is charged, whether used or not.")
         note.classes("text-grey-7").bind_visibility_from(self._size_team, "value")
         self._best = self._panel("plan", "Optimize finds the best plan. You can stop early and keep the best so far.")
 

@@ -95,6 +95,13 @@ def test_from_nothing_to_the_report_in_under_40_cells(page, server):
     choose(page, "Confidence", "80%")
     click(page, "Optimize")
     expect(page.get_by_text("A confidence needs ranges")).to_be_visible()
+    page.get_by_role("checkbox", name="Let dgal size the team").click()
+    tab(page, "2 Features")
+    fill(page, "Size high", 40)
+    tab(page, "4 Plan")
+    click(page, "Optimize")
+    expect(shown(page)).to_contain_text("80%")
+    look(page, "confidence")
 
 
 def test_an_unfinished_plan_survives_a_reload_and_can_be_saved(page, server):
