@@ -36,6 +36,8 @@ _STYLE = """
 
 
 class Page:
+    _drawer: ui.left_drawer
+
     def __init__(self, repository: Repository, draft_key: str = "") -> None:
         self._repository = repository
         self._draft: Draft | None = None
