@@ -223,7 +223,7 @@ def test_upload_names_that_hold_html_then_analyse(page, server, patent, tmp_path
     page.get_by_role("option", name="Rates", exact=True).click()
     page.keyboard.press("Escape")
     click(page, "Run sensitivity")
-    expect(shown(page)).to_contain_text(HOSTILE.replace("/", "~1"))
+    expect(shown(page)).to_contain_text(HOSTILE)
     tab(page, "Prediction")
     page.get_by_label("Samples").fill("100")
     click(page, "Run prediction")
@@ -231,7 +231,7 @@ def test_upload_names_that_hold_html_then_analyse(page, server, patent, tmp_path
     tab(page, "Compare")
     choose(page, "With", "patent-office-flexible-team")
     click(page, "Run comparison")
-    expect(shown(page)).to_contain_text("releases.0.team_size")
+    expect(shown(page)).to_contain_text("Release 1: team size")
 
 
 def test_what_an_upload_ignores_is_told(page, server, patent, tmp_path):
@@ -345,7 +345,7 @@ def test_a_process_is_edited_and_runs_on_every_tab(page, server):
     expect(shown(page)).to_contain_text("With the rest planned around it, it costs")
     tab(page, "Sensitivity")
     click(page, "Run sensitivity")
-    expect(shown(page)).to_contain_text("process.arrivals.Check")
+    expect(shown(page)).to_contain_text("Check: new cases")
     tab(page, "Prediction")
     page.get_by_label("Samples").fill("20")
     click(page, "Run prediction")
