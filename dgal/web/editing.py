@@ -80,7 +80,13 @@ class Editor:
         """Returns how many other cells followed, where this renames an id."""
         rows = self._rows[table]
         old, new = ids_in(rows[row][k]), ids_in(text)
-        renames = k == 0 and old and new and new[0] not in ids_of(self._rows, table) and self._defines(table, row)
+        renames = k == 0 and old and new and old != new and self._defines(table, row)
+        if renames:
+            references = list(self._references(table))
+            taken = {*ids_of(self._rows, table), *(word for _, _, column in references for word in column.words)}
+            # Two ids' references, once merged, could not be told apart again.
+            if new[0] in taken and sum(old[0] in ids_in(cells[at], column) for cells, at, column in references) > 1:
+                raise InputError(f"{new[0]!r} is taken, and other cells refer to {old[0]!r}. Choose another id")
         rows[row][k] = text
         return self._rename(table, old[0], new[0]) if renames else 0
 

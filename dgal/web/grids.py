@@ -105,7 +105,7 @@ class Grids:
         table = self._table
         self._sent, self._sent_headers = self._rows(), self._headers()
         self._search.value = ""
-        shared = {"cellDataType": False, "flex": 1, "wrapHeaderText": True, "autoHeaderHeight": True}
+        shared: dict[str, Any] = {"cellDataType": False, "flex": 1, "wrapHeaderText": True, "autoHeaderHeight": True}
         shared |= {":cellEditor": scripts.EDITOR, ":valueSetter": scripts.SETTER, ":valueFormatter": scripts.FORMATTER}
         options = {
             "columnDefs": self._column_definitions(),
@@ -194,8 +194,13 @@ class Grids:
         table, row, column, text = (event.args[key] for key in ("table", "row", "column", "text"))
         if row >= len(self._draft.rows[table]):
             return
-        with self._draft.change() as editor:
-            followed = editor.type_in(table, row, column, text)
+        try:
+            with self._draft.change() as editor:
+                followed = editor.type_in(table, row, column, text)
+        except InputError as error:
+            self._grid.run_grid_method("applyTransaction", {"update": self._sent[row : row + 1]})
+            self._tell(sentence(error))
+            return
         self._changed()
         if followed:
             self._tell(f"Renamed in {followed} other {'cell' if followed == 1 else 'cells'} too")

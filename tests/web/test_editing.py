@@ -58,12 +58,14 @@ def test_renaming_an_id_is_replacing_it_throughout_the_input(request, name, tabl
     assert draft.ready().input == json.loads(expected)
 
 
-def test_a_path_follows_a_rename_but_nothing_follows_to_a_taken_id(office):
+def test_a_path_follows_a_rename_and_a_taken_id_is_refused(office, claims):
     paste(office, "Other input", "features.TF1.note\t1")
     put(office, "Features", 0, "Feature", "Base")
     assert office.rows["Other input"] == [["features.Base.note", "1"]]
-    put(office, "Features", 0, "Feature", "BF2")
-    put(office, "Features", 0, "Feature", "Other")
+    with pytest.raises(dgal.InputError, match="is taken"):
+        put(office, "Features", 0, "Feature", "BF2")
+    with pytest.raises(dgal.InputError, match="is taken"):
+        put(claims, "Steps", 1, "Step", "end")
     assert [row[6] for row in office.rows["Features"][1:3]] == ["Base", "BF1"]
 
 

@@ -28,7 +28,8 @@ def read_duration(cell: str, unit: Any, hours_per_day: Any, notation: Notation) 
         raise Unreadable(f"{trimmed(cell)!r} is not a number or a time. Write it as 45 s, 30 min, 2 h or 1 day")
     if unit not in _UNITS.values() or not isinstance(hours_per_day, int | float) or hours_per_day <= 0:
         raise Unreadable("cannot be converted. Mend the time unit or the hours per day in Settings")
-    seconds = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 3600 * Fraction(str(hours_per_day))}
+    day = 3600 * Fraction(str(hours_per_day))
+    seconds: dict[str, int | Fraction] = {"seconds": 1, "minutes": 60, "hours": 3600, "days": day}
     total = sum(Fraction(str(notation.number(amount))) * seconds[_UNITS[word]] for amount, word in parts)
     value = Fraction(total, seconds[unit])
     return int(value) if value.denominator == 1 else float(value)
