@@ -49,7 +49,7 @@ def _to_matrices(model: Callable[[Any], Any], data: Any) -> Callable[[], object]
 
 
 def with_dgal(variables: int, strong: int) -> Callable[[], object]:
-    data = _location_input(variables) | {"strong": strong}
+    data: dict[str, Any] = _location_input(variables) | {"strong": strong}
     data |= {"x": [[dgal.real(0) for _ in row] for row in data["cost"]], "open": [dgal.boolean() for _ in data["rent"]]}
     return _to_matrices(_location, data)
 

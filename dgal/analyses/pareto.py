@@ -232,7 +232,8 @@ def _view(names: Names, analysis: Analysis) -> list[Block]:
         return [*blocks, Text(f"There is no front ({analysis['status']}). Run optimize to see why.", "bad")]
     blocks.append(Text(conclusions.of_pareto(rows, list(map(spaced, goals)))))
     table = []
-    for before, row in itertools.pairwise([{"plan": {}}, *rows]):
+    with_start: list[Row] = [{"plan": {}}, *rows]
+    for before, row in itertools.pairwise(with_start):
         moved = names.changes(shared.changes(before["plan"], row["plan"]))
         table.append([*row["values"].values(), row["proved"], moved])
     labels = [f"{spaced(name)} ({sense})" for name, sense in analysis["objectives"].items()]

@@ -115,7 +115,7 @@ def _at_point(task: Task, how: Solver, today: Any, easy: bool, item: tuple[Row, 
         best = how.optimize(moved, today, how.share(1 if easy else waiting))
     else:
         best = kept if kept is not None and kept.feasible and not slips else Result(status="no_solution")
-    row = shared.figures(best) | {"held": None, "regret": None, "solved": solved}
+    row: Row = shared.figures(best) | {"held": None, "regret": None, "solved": solved}
     if kept is not None:
         broken = list(map(str, kept.violations)) or kept.conflict
         row["held"] = {

@@ -27,7 +27,8 @@ def routes(graph: Any) -> tuple[list[list[Any]], dict[Edge, list[Any]]]:
     sources = [node for node in graph if not set(graph.predecessors(node)) - {node}]
     rooted: Any = networkx.DiGraph(graph)
     rooted.add_edges_from(((), node) for node in (*sources, *graph))
-    order = list(networkx.dfs_postorder_nodes(rooted, ()))[-2::-1]  # only an edge that closes a loop goes against it
+    finished: list[Any] = list(networkx.dfs_postorder_nodes(rooted, ()))
+    order = finished[-2::-1]  # only an edge that closes a loop goes against it
     row: dict[str, int] = {}
     rows: dict[int, list[Any]] = defaultdict(list)
     for node in order:

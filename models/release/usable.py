@@ -27,7 +27,7 @@ class Usable(Mapping[str, Any]):
         return self._conditions.get(feature, _NO)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._features)
+        yield from self._features
 
     def __len__(self) -> int:
         return len(self._features)

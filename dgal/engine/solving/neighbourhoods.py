@@ -113,7 +113,8 @@ class Neighbourhoods:
         chain = self._level >= 0
         levels = np.full(self.units, -1)
         levels[self._unit[chain]] = 0
-        return levels + np.bincount(self._unit[chain & (x < 0.5)], minlength=self.units)
+        levels += np.bincount(self._unit[chain & (x < 0.5)], minlength=self.units)
+        return levels
 
     def _between(self, x: Vector, low: int, high: int, size: int) -> Mask:
         """Let units that now take an option from `low` to `high` move within that range."""

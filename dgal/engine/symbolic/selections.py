@@ -46,7 +46,7 @@ class Choice(Alias):
             return Indicator(self.thresholds[positions[0]] - self.thresholds[positions[0] - 1])
         taken = set(positions)
         steps = [((k in taken) - (k + 1 in taken), by) for k, by in enumerate(self.thresholds)]
-        last = float(len(self.thresholds) in taken)
+        last: Any = float(len(self.thresholds) in taken)
         return Indicator(sum(step * by for step, by in steps if step) + last)
 
     def _compare(self, other: Any, sense: str) -> Any:
