@@ -10,7 +10,8 @@ from nicegui import ui
 
 import dgal
 
-from ..analyses.analysis import held, worded_changes, worded_range, worded_trouble
+from ..analyses.analysis import held, worded_range, worded_trouble
+from ..analyses.names import Names
 from ..blocks import Block, Text
 from ..engine.core.lookup import matches
 from ..engine.core.markers import is_marker
@@ -20,7 +21,6 @@ from ..views.formatting import cell, is_number
 from .draft import Draft
 from .panel import Panel, Report
 
-_MOST_BY_DEFAULT = 120
 _MOST_OFFERED = 2000
 _TEAM_SIZE = "releases.*.team_size"
 _CONFIDENCES = {0: "Take the estimates as given"} | {level: f"{level}% sure to fit" for level in (50, 80, 90, 95)}
@@ -130,12 +130,12 @@ class Tabs:
             task = prepare(best.model.name, best._given)
             markers = {path: m for path, m in leaves(task.ask(task.model.decisions), is_marker) if is_marker(m)}
             markers |= {path: m for _, path, m in (task.ask(task.model.pins) if task.model.pins else ())}
+            names = Names(task.model, task.data)
             for path, marker in markers.items():
                 if options := _options(marker):
                     self._movable[format_path(path)] = path, options
-                    labels[format_path(path)] = (
-                        f"{_named(best.solution, path)} (now {_shown(value_at(best.solution, path))})"
-                    )
+                    now = _shown(value_at(best.solution, path))
+                    labels[format_path(path)] = f"{_named(names, path)} (now {now})"
         self._decision.set_options(labels, value=next(iter(labels), None))
         self._offer_targets()
 
@@ -157,11 +157,12 @@ class Tabs:
         if not asked.rows:
             return asked
         (row,) = asked.rows
-        loss, others = row["loss"], worded_changes({key: to for key, to in row["changes"].items() if key not in change})
+        names = Names(task.model, task.data)
+        loss, others = row["loss"], names.changes({key: to for key, to in row["changes"].items() if key not in change})
         was, now = _shown(value_at(best.solution, path)), _shown(options[self._target.value])
         unit = "release " if path[0] == "plan" else ""
         was, now = (each if each == "never" else unit + each for each in (was, now))
-        blocks: list[Block] = [Text(f"Moved {_named(best.solution, path)} from {was} to {now}.")]
+        blocks: list[Block] = [Text(f"Moved {_named(names, path)} from {was} to {now}.")]
         if alone.feasible and alone.objective is not None:
             blocks.append(
                 Text(f"With nothing else moved, that {_effect(task.sign * (alone.objective - best.objective))}.")
@@ -198,12 +199,11 @@ class Tabs:
             if "*" in column.at and not column.null and _present(data, column.at)
         }
         single = [format_path(path) for path, value in leaves(data, is_marker) if is_number(value) and value]
-        return columns | {path: path for path in single[:_MOST_OFFERED]}
+        names = Names(dgal.registry.get(self._draft.model) if self._draft.model in dgal.registry else None, data)
+        return columns | {path: names.of(path) for path in single[:_MOST_OFFERED]}
 
     def sensitivity(self) -> None:
         def work(report: Report) -> dgal.Analysis:
-            if not chosen.value and len(self._numbers()) > _MOST_BY_DEFAULT:
-                raise dgal.InputError("this scenario has too many numbers to try them all. Choose some")
             share = (spread.value or 20) / 100
             return dgal.sensitivity(
                 self._ready(), chosen.value or None, spread=share, time_limit=self._limit(), progress=report
@@ -304,11 +304,8 @@ def _options(marker: Any) -> list[Any]:
     return marker["options"] if kind == "choice?" else [True, False] if kind == "bool?" else []
 
 
-def _named(solution: Any, path: Path) -> str:
-    """A decision about an entry that has a name elsewhere in the input is shown with that name."""
-    entries = (table.get(path[-1]) for table in solution.values() if isinstance(table, dict))
-    name = next((entry["name"] for entry in entries if isinstance(entry, dict) and "name" in entry), None)
-    return f"{path[-1]} {name}" if name else format_path(path)
+def _named(names: Names, path: Path) -> str:
+    return names.entry(path) if path[0] == "plan" else names.of(path)
 
 
 def _shown(value: Any) -> str:
