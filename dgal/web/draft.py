@@ -28,7 +28,7 @@ class ChangedOnDisk(InputError):
 class Draft:
     def __init__(self, repository: Repository, scenario: Scenario, file_name: str, seen: bytes | None = None) -> None:
         self._repository = repository
-        self._seen = seen  # the file's content when it was opened or last saved
+        self.seen = seen  # the file's content when it was opened or last saved
         self.model = scenario.model
         self.file_name = file_name
         self.layout = Layout.of(scenario.to_dict())
@@ -130,7 +130,7 @@ class Draft:
         if self.scenario is None:
             raise InputError("some cells cannot be read. Mend the rows marked in red first")
         file = self._repository.file(file_name)
-        seen = self._seen if file.name == self.file_name else None
+        seen = self.seen if file.name == self.file_name else None
         content = self.scenario._encoded(file.suffix)
         if file.exists() and seen is None:
             raise ChangedOnDisk(f"{file.name} already exists. Save under another name")
@@ -139,7 +139,7 @@ class Draft:
         if seen and (file.suffix == ".xlsx" or b"extends" in seen.replace(b"\0", b"")):
             keep_backup(file, content)  # its formulas, notes or `extends` are not in the draft
         write_atomically(file, content, overwrite=file.exists())
-        self.file_name, self._seen, self.unsaved = file.name, content, False
+        self.file_name, self.seen, self.unsaved = file.name, content, False
         return file
 
 

@@ -107,7 +107,7 @@ class Page:
         scenario = await Importer(self._dialog(), before.scenario if before else None).ask(event.file.name, content)
         if scenario is None:
             return
-        name, seen = (before.file_name, before._seen) if before else (f"{Path(event.file.name).stem}.json", None)
+        name, seen = (before.file_name, before.seen) if before else (f"{Path(event.file.name).stem}.json", None)
         try:
             self._draft = Draft(self._repository, scenario, name, seen)
         except DgalError as error:
@@ -240,7 +240,7 @@ class Page:
 
     def _save(self, file_name: str | None = None) -> None:
         assert self._draft
-        if file_name is None and self._draft._seen is None:
+        if file_name is None and self._draft.seen is None:
             self._save_as("")
             return
         if file_name and self._hides_example(file_name):
@@ -267,7 +267,7 @@ class Page:
     def _keep_unreadable(self, file_name: str | None) -> None:
         """No scenario file can hold a cell that cannot be read, but a draft can."""
         assert self._draft
-        if file_name and self._draft._seen is None:
+        if file_name and self._draft.seen is None:
             self._draft.file_name = file_name
         self._draft.unsaved = True
         self._retitle()

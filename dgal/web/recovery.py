@@ -44,7 +44,7 @@ class Recovery:
             "model": draft.model,
             "forms": [table.form for table in draft.layout.tables if table.form][:1],
             "file_name": draft.file_name,
-            "seen": draft._seen and base64.b64encode(draft._seen).decode(),
+            "seen": draft.seen and base64.b64encode(draft.seen).decode(),
             "headers": _headers(draft),
             "rows": draft.rows,
         }
