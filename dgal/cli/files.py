@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -15,6 +14,7 @@ import dgal
 from ..files.extras import require
 from ..files.scenario import SUFFIXES
 from ..files.storage import keep_backup, write_atomically
+from ..importing.backlog.sizes import written_scale
 from . import options as o
 from .progress import status_line
 
@@ -78,14 +78,13 @@ def import_(
     o.load_models(models)
     if out.suffix.lower() not in SUFFIXES or out.resolve() == backlog.resolve():
         raise dgal.InputError(f"--out: the scenario cannot be written to {out}. Name another .json or .xlsx file")
-    pairs = (_pair(text, "--scale", "M=5") for texts in scale or () for text in re.split(r",(?!\d+(?:,|$))", texts))
     with status_line("Reading") as update:
         taken = dgal.import_file(
             backlog,
             into and o.open_scenario(into, None, repository),
             kind=kind,
-            columns=dict(_pair(text, "--column", "size=Effort") for text in column or ()) or None,
-            scale={word: o.parse_value(points.replace(",", "."), "--scale") for word, points in pairs} or None,
+            columns=dict(map(_column, column or ())) or None,
+            scale=written_scale(scale or ()) or None,
             epics=epics,
             dates=dates,
             hours_per_day=hours_per_day,
@@ -97,10 +96,10 @@ def import_(
     o.deliver(taken, as_json, True, None)
 
 
-def _pair(text: str, option: str, example: str) -> tuple[str, str]:
+def _column(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
-        raise dgal.InputError(f"{option} {text!r}: write it as in {option} {example}")
+        raise dgal.InputError(f"--column {text!r}: write it as in --column size=Effort")
     return key.strip(), value.strip()
 
 

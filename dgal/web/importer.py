@@ -13,8 +13,9 @@ from nicegui import ui
 
 import dgal
 
+from ..importing.backlog.sizes import written_scale
 from ..importing.kinds import kind_of
-from ..importing.log.columns import _recognized
+from ..importing.log.columns import recognized
 from ..importing.log.source import Source
 from ..importing.log.words import HEADERS
 from ..views import html
@@ -30,20 +31,43 @@ _BACKLOG_KEYS = {
     "requires": "Requires",
     "blocks": "Blocks",
     "status": "Status",
+    "parent": "Parent",
     "step": "Step",
     "time_saved": "Time saved",
     "value_per_day": "Value per day",
 }
+_DATES = {"day-first": "Day first", "month-first": "Month first"}
+_DECIMALS = {".": "Point", ",": "Comma"}
+_CODE_PAGES = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp932": "Japanese",
+    "gb18030": "Chinese",
+    "cp949": "Korean",
+}
+_CONTROLS_FOR_FLAGS: dict[str, Any] = {
+    r"\b([Pp])ass (?=--)": lambda match: "Use " if match[1] == "P" else "use ",
+    r"--column (\w+)=(HEADER)?": r"the list for \1 above",
+    r"for KEY ": "",
+    r"as in --scale": "under Scale above, as in",
+    r"--epics": "“Plan whole epics” above",
+    r"--encoding": "the list for Code page above",
+    r"--decimal \. or --decimal ,": "the list for Decimal mark above",
+    r"--dates( day-first or --dates month-first)?": "the list for Dates above",
+}
 
 
-def _columns(file: Path, kind: str) -> tuple[list[str], dict[str, str]]:
+def _columns(file: Path, kind: str, encoding: str | None) -> tuple[list[str], dict[str, str]]:
     """The file's headers, and the one that dgal would take for each key."""
     if kind == "log":
-        source = Source(file, None)
+        source = Source(file, encoding)
         return [h for h in source.header if h.strip()], {
-            key: source.header[k] for key, k in _recognized(source, {}).items()
+            key: source.header[k] for key, k in recognized(source, {}).items()
         }
-    keys = dgal.backlog_columns(file) if kind == "backlog" else {}
+    keys = dgal.backlog_columns(file, encoding=encoding) if kind == "backlog" else {}
     return list(keys), {key: header for header, key in reversed(keys.items()) if key}
 
 
@@ -66,6 +90,7 @@ class Importer:
                 self._kind = ui.toggle(_KINDS, value=kind_of(self._file), on_change=self._offer_columns)
                 self._kind.props("no-caps unelevated").classes("border border-gray-300")
                 self._mapping = ui.grid(columns=4).classes("w-full gap-2")
+                self._offer_options()
                 self._account = ui.column().classes("w-full gap-1 overflow-auto account").style("max-height: 42vh")
                 with ui.row():
                     self._take = ui.button("Take it in", on_click=lambda: self._dialog.submit(self._scenario))
@@ -76,16 +101,32 @@ class Importer:
             await first
             return scenario
 
+    def _offer_options(self) -> None:
+        with ui.grid(columns=4).classes("w-full gap-2"):
+            self._encoding = ui.select(_CODE_PAGES, label="Code page", clearable=True, on_change=self._offer_columns)
+            self._dates = ui.select(_DATES, label="Dates", on_change=self._try)
+            self._decimal = ui.select(_DECIMALS, label="Decimal mark", clearable=True, on_change=self._try)
+            self._scale = ui.input("Scale", placeholder="S=2, M=5, L=8", on_change=self._try).props("debounce=500")
+            self._epics = ui.checkbox("Plan whole epics", on_change=self._try)
+        self._encoding.props("dense outlined").bind_visibility_from(self._kind, "value", lambda kind: kind != "diagram")
+        self._dates.props("dense outlined").bind_visibility_from(self._kind, "value", value="log")
+        for field in (self._decimal, self._scale, self._epics):
+            field.props("dense outlined").bind_visibility_from(self._kind, "value", value="backlog")
+
+    def _options(self, kind: str) -> dict[str, Any]:
+        options = {"columns": dict(self._chosen) or None, "encoding": self._encoding.value}
+        if kind == "backlog":
+            scale = written_scale([self._scale.value]) or None
+            return options | {"decimal": self._decimal.value, "scale": scale, "epics": self._epics.value}
+        return options | {"dates": self._dates.value} if kind == "log" else {}
+
     async def _offer_columns(self) -> None:
         kind, self._chosen = self._kind.value, {}
         with self._mapping.clear(), contextlib.suppress(dgal.DgalError):  # the import itself tells what is wrong
-            headers, guessed = _columns(self._file, kind)
+            headers, guessed = _columns(self._file, kind, self._encoding.value)
             for key, label in {"log": _LOG_KEYS, "backlog": _BACKLOG_KEYS}.get(kind, {}).items():
                 field = ui.select(headers, label=f"{label} column", value=guessed.get(key), clearable=kind != "log")
                 field.props("dense outlined").on_value_change(lambda event, key=key: self._choose(key, event.value))
-            if kind == "log":
-                orders = {"day-first": "Day first", "month-first": "Month first"}
-                self._dates = ui.select(orders, label="Dates", on_change=self._try).props("dense outlined")
         await self._try()
 
     async def _choose(self, key: str, header: str | None) -> None:
@@ -96,12 +137,11 @@ class Importer:
         kind, self._scenario = self._kind.value, None
         version = self._version = self._version + 1
         into = without_blank_features(self._into) if self._into and kind == "backlog" else self._into
-        options: dict[str, Any] = {"columns": dict(self._chosen) or None}
-        options["dates"] = self._dates.value if kind == "log" and hasattr(self, "_dates") else None
         self._take.disable()
         with self._account.clear():
             ui.spinner(size="sm")
         try:
+            options = self._options(kind)
             imported, problem = await asyncio.to_thread(dgal.import_file, self._file, into, kind=kind, **options), ""
         except dgal.DgalError as error:
             imported, problem = None, sentence(error)
@@ -116,6 +156,8 @@ class Importer:
         self._take.enable()
 
     def _for_the_page(self, text: str) -> str:
-        """Without the temporary folder, and with the lists above in place of the command line's flag."""
+        """Without the temporary folder, and with the controls above in place of the command line's flags."""
         text = text.replace(str(self._file), self._file.name)
-        return re.sub(r"--column (\w+)=(HEADER)?", r"the list for \1 above", text).replace("for KEY ", "")
+        for flag, control in _CONTROLS_FOR_FLAGS.items():
+            text = re.sub(flag, control, text)
+        return text

@@ -4,6 +4,7 @@ import openpyxl
 import pytest
 
 import dgal
+from dgal.importing.backlog.sizes import written_scale
 from dgal.tables import Column, Table
 
 
@@ -175,3 +176,15 @@ def test_epics_that_have_no_row(take):
 @pytest.mark.parametrize(("cell", "done"), [("yes", True), ("40%", None)])
 def test_a_column_headed_done(take, cell, done):
     assert new(take(f"Id,Size,Done\na,1,{cell}"), "done") == {"a": done}
+
+
+def test_a_scale_is_read_as_people_type_it():
+    assert written_scale(["XS=0,5,S=2, Very large = 13.5;", "day=2"]) == {
+        "XS": 0.5,
+        "S": 2,
+        "Very large": 13.5,
+        "day": 2,
+    }
+    for slip in ("S", "S=two", "=2", "S=2 M=5"):
+        with pytest.raises(dgal.InputError, match="as in --scale"):
+            written_scale([slip])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from ...engine.core.errors import InputError
 from ...files.tabular.cells import Notation
@@ -37,6 +37,16 @@ def written_time(text: str, notation: Notation) -> dict[str, float]:
     if _PART.sub("", text) or not all(unit for unit, _ in parts):
         return {}
     return {str(unit): notation.number(amount) for unit, amount in parts}
+
+
+def written_scale(texts: Iterable[str]) -> dict[str, float]:
+    """The scale in texts such as "S=2, M=5". A comma between digits is a decimal mark."""
+    scale = {}
+    for pair in (pair for text in texts for pair in re.split(r";|,(?!\d+\s*(?:[,;]|$))", text) if pair.strip()):
+        if not (match := re.fullmatch(r"\s*([^=]*[^=\s])\s*=\s*(\d+(?:[.,]\d+)?)\s*", pair)):
+            raise InputError(f"the scale has {pair.strip()!r}. Give points, as in --scale S=2,M=5,L=8")
+        scale[match[1]] = tidy(float(match[2].replace(",", ".")))
+    return scale
 
 
 class Scale:

@@ -25,7 +25,7 @@ def find_columns(source: Source, named: Mapping[str, str], notes: Notes) -> dict
         if not places:
             raise InputError(f"{source.file} has no column {name!r}. Give --column {key}= one of {headers}")
         chosen[key] = places[0]
-    found = _recognized(source, chosen)
+    found = recognized(source, chosen)
     if "resource" in chosen and "role" not in chosen:
         found.pop("role", None)
     missing = [key for key in ("case", "activity") if key not in found] + ["timestamp"] * _TIMES.isdisjoint(found)
@@ -64,7 +64,7 @@ def _date_column(source: Source, column: int) -> int | None:
 
 
 def resembles_log(source: Source) -> bool:
-    found, names = _recognized(source, {}), {plain_header(cell) for cell in source.header}
+    found, names = recognized(source, {}), {plain_header(cell) for cell in source.header}
     sure = sum(not names.isdisjoint(words) for words in SURE.values())
     if sure == 2:
         return True
@@ -75,7 +75,7 @@ def resembles_log(source: Source) -> bool:
     return bool(sure or "case" in found) and len(set(activities)) <= 0.7 * len(activities)
 
 
-def _recognized(source: Source, chosen: Mapping[str, int]) -> dict[str, int]:
+def recognized(source: Source, chosen: Mapping[str, int]) -> dict[str, int]:
     names, found = [plain_header(cell) for cell in source.header], dict(chosen)
 
     def fits(key: str, k: int) -> bool:
