@@ -9,7 +9,7 @@ from dgal.blocks import Block, Figures, Table, Text
 
 from ...shared.schema import Json
 from ..calendar import period_days
-from .payback import HALF_A_CENT
+from .payback import HALF_A_CENT, stretches
 from .returns import extra_cash, internal_rate, investment, yearly_savings
 from .wording import in_currency, listed, money, names_of, when
 
@@ -52,11 +52,22 @@ def business_case(result: dgal.Result, payback: int | None) -> Iterator[Block]:
     for line in (
         "As-Is is carrying on with nothing built. NPV is net present value: all cash, discounted to day 1.",
         f"{_ROI}{'' if roi is None else f' ({money(data, present)})'}.",
-        f"{_IRR}.",
+        f"{_IRR}.{_late_savings(data)}",
     ):
         yield Text(line, "note", omit="terminal")
     yield _roadmap(data, output, as_is)
     yield from _staff_freed(data, output, as_is)
+
+
+def _late_savings(data: Json) -> str:
+    """By default, all that is saved after the last release counts on the horizon's last day."""
+    years = max(last - first + 1 for _, first, last, _ in stretches(data, "network")) / data.get("days_per_year", 260)
+    if years <= 1:
+        return ""
+    return (
+        f" Savings count up to {years * 12:.0f} months after they arise, which lowers NPV and IRR;"
+        " more process pay days bring that closer."
+    )
 
 
 def _percent(share: float | None) -> str:

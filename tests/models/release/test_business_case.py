@@ -10,7 +10,7 @@ from dgal.models.release.presentation.wording import date_of, money, names_of
 from dgal.models.release.presentation.worth import _saved_where_used
 
 import dgal
-from dgal.blocks import Figures, Table
+from dgal.blocks import Figures, Table, Text
 from dgal.views.html import page
 from dgal.views.report import workbook
 
@@ -50,6 +50,14 @@ def test_the_business_case_by_hand():
     assert rows(plan(), "Roadmap") == [["Release 1", "day 10", "Portal", 100, 150]]
     assert case(plan(discount_rate=0.1))["ROI"] == "36%"  # 1.5 / 1.01 ** 10 - 1
     assert [case(plan(8))[key] for key in ("ROI", "IRR", "Payback")] == ["-20%", "-22%", "n/a"]
+
+
+def test_savings_that_wait_long_for_their_pay_day_are_pointed_out():
+    def words(result):
+        return " ".join(block.text for block in result.view() if isinstance(block, Text))
+
+    assert "Savings count up to 24 months after" in words(plan(horizon_days=30))
+    assert "Savings count" not in words(plan())
 
 
 def test_what_is_undefined_is_not_given_a_figure():
