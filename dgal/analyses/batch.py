@@ -51,6 +51,13 @@ class Batch:
         if self.executor is not None and self.workers is not None:
             raise InputError("give workers or an executor, not both")
 
+    @property
+    def lanes(self) -> int:
+        """How many items can be counted on to run at once, should they be spread."""
+        import loky
+
+        return 1 if self.executor is not None else min(self.workers or _MOST_UNASKED_WORKERS, int(loky.cpu_count()))
+
     def run(self, job: Callable[[Any], Any], items: Sequence[Any]) -> dict[int, Any]:
         """By position, in order, what `job` returned for each item that finished, or its Failure."""
         done: dict[int, Any] = {}

@@ -86,7 +86,8 @@ def of_sensitivity(analysis: Analysis, names: Names) -> str:
         return "No parameter could be priced."
     top, measure = max(rows, key=lambda row: row["swing"]), analysis["measure"]
     sides = [row[side] for row in rows for side in ("low", "high") if row[side]["value"] is not None]
-    doubt = "" if all(side["solved"] and side["least"] == side["most"] for side in sides) else _UNPROVED
+    proved = (side["least"] == side["most"] and (side["solved"] or side["least"] is not None) for side in sides)
+    doubt = "" if all(proved) else _UNPROVED
     doubt += "; some moves leave no figure" * any(side["solved"] and side["best"] is None for side in sides)
     moved = f"Moved by up to {analysis['spread']:.0%} either way"
     if same(top["swing"], 0):

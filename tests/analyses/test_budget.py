@@ -20,13 +20,18 @@ def leave(monkeypatch, seconds):
     monkeypatch.setattr(study.Solver, "left", seconds)
 
 
+def only_hold(monkeypatch):
+    monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+    monkeypatch.setattr(sensitivity, "bounded_sides", lambda *_: {})
+
+
 def best_savings(scenario, path, value):
     oracle = Oracle(scenario.with_values({path: value}).input)
     return oracle.best() - oracle.as_is()
 
 
 def test_quick_ranges_hold_the_exhaustive_best(office, monkeypatch, tmp_path):
-    monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+    only_hold(monkeypatch)
     result = dgal.sensitivity(office, workers=1)
     assert len(result.rows) == 43
     met = 0
@@ -44,10 +49,38 @@ def test_quick_ranges_hold_the_exhaustive_best(office, monkeypatch, tmp_path):
     assert "not searched" in (tmp_path / "page.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.parametrize("solved_at_once", [True, False])
+def test_rows_that_are_not_searched_get_both_ends_of_a_range(office, monkeypatch, solved_at_once):
+    monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+    monkeypatch.setattr(sensitivity, "_SOLVES_IN_A_SEARCH", 1e9)
+    if not solved_at_once:
+        monkeypatch.setattr("dgal.analyses.departures.nearby._SMALL_NONZEROS", 0)
+    result = dgal.sensitivity(
+        office, ["features.BF1.size", "releases.1.team_size", "network.rates.intake officer", DEMAND], workers=1
+    )
+    for row in result.rows:
+        for side in (row["low"], row["high"]):
+            truth = best_savings(office, row["path"], side["value"])
+            assert side["best"] == side["least"] <= truth + 0.01
+            assert truth - 0.01 <= side["most"] <= (truth + 0.01 if solved_at_once else 2 * truth)
+    assert "today's plan held" not in result._repr_html_()
+
+
+def test_a_cost_gets_both_ends_too(monkeypatch):
+    def order(data):
+        return {"cost": data["price"] * data["n"] + 50 * data["m"], "constraints": data["n"] + data["m"] >= 4}
+
+    monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+    monkeypatch.setattr(sensitivity, "_SOLVES_IN_A_SEARCH", 1e9)
+    data = {"price": 45, "n": dgal.integer(0, 10), "m": dgal.integer(0, 10)}
+    (row,) = dgal.sensitivity(order, data, minimize="cost").rows
+    assert [row[side][end] for side in ("low", "high") for end in ("least", "most")] == [144, 144, 200, 200]
+
+
 def test_a_quick_answer_prices_slips_and_knows_refused_values(office, monkeypatch):
     paths = ["features.BF2.size", "horizon_days"]
     full = {row["path"]: row for row in dgal.sensitivity(office, paths, spread=0.5).rows}
-    monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+    only_hold(monkeypatch)
     quick = {row["path"]: row for row in dgal.sensitivity(office, paths, spread=0.5).rows}
     late, solved = quick[paths[0]]["high"], full[paths[0]]["high"]
     assert (late["held"], late["slips"], late["least"]) == (pytest.approx(solved["held"]), solved["slips"], None)
@@ -60,7 +93,7 @@ def test_a_quick_answer_bounds_a_cost_from_above(monkeypatch):
     def order(data):
         return {"cost": data["price"] * data["n"] + 50 * (4 - data["n"]), "constraints": data["n"] <= 4}
 
-    monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+    only_hold(monkeypatch)
     (row,) = dgal.sensitivity(order, {"price": 45, "n": dgal.integer(0, 10)}, minimize="cost").rows
     assert (row["high"]["least"], row["high"]["most"]) == (None, pytest.approx(216))  # the best is 200
 

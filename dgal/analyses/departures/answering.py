@@ -156,8 +156,10 @@ class Quickly:
 
     def __call__(self, item: tuple[Question, float]) -> Answer:
         """The number is the share of what is left of the budget that the question may take."""
-        asked, share = item
-        seconds = self._how.left * min(share * (1 if os.getpid() == self._home else self._lanes), 1)
+        return self.within(*item, self._how.left)
+
+    def within(self, asked: Question, share: float, left: float) -> Answer:
+        seconds = left * min(share * (1 if os.getpid() == self._home else self._lanes), 1)
         return self._answer(asked, seconds, max(_PATIENCE * seconds, _LEAST_PATIENCE_SECONDS))
 
     def _answer(self, asked: Question, seconds: float, at_most: float) -> Answer:

@@ -33,13 +33,10 @@ class Inquiry:
     """`ask` gives the questions that a solution raises. They are asked anew whenever a better one turns up."""
 
     def __init__(self, task: Task, how: Solver, batch: Batch, ask: Asking) -> None:
-        import loky
-
         self._task, self._how, self._batch, self._ask = task, how, batch, ask
         markers = leaves(task.ask(task.model.decisions), is_marker)
         self._opened = {path: marker for path, marker in markers if is_marker(marker)}
-        lanes = 1 if batch.executor is not None else min(batch.workers or 8, loky.cpu_count())
-        self._quickly = Quickly(task, how, lanes)
+        self._quickly = Quickly(task, how, batch.lanes)
         self._questions, self._answers = {_BEST: Question({}, {})}, {_BEST: Answer()}
         self._asked: list[tuple[str, str]] = []  # the words and the key of each question about the best plan
 

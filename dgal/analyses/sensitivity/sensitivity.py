@@ -18,13 +18,15 @@ from ..analysis import Row
 from ..batch import Batch, Failure
 from ..names import Names
 from ..study import SHORTEST_SOLVE, Options, nothing_to_analyse, published
+from .bounded import bounded_sides
 from .probe import Probe
 from .quick import quick_sides
-from .today import SIDES, Today, unpriced
+from .today import SIDES, Today, figure_of, unpriced
 from .view import view
 
 _DOWN, _UP = (0.5, 0.0), (2.0, 10.0)  # multiples of today's value that are searched
 _SOLVES_IN_A_SEARCH = 12
+_BOUNDING_SHARE = 0.75
 _IS_ZERO = "is 0, so it cannot move by a share. Use sweep to try other values"
 _UNSEARCHED = {
     **dict.fromkeys(("stays_best_from", "searched_from", "stays_best_to", "searched_to", "zero_savings_at")),
@@ -102,13 +104,22 @@ def _answers(today: Today, batch: Batch, paths: list[Path], proof_seconds: float
     def unfinished() -> list[Path]:
         return [path for path in paths if not found.get(path, {}).keys() & {"exact", "error"}]
 
+    def by_swing() -> list[Path]:
+        return sorted(unfinished(), key=lambda path: -(_swing(today, found.get(path, {})) or 0.0))
+
+    def affordable() -> bool:
+        return proof_seconds is not None and _SOLVES_IN_A_SEARCH * proof_seconds * len(unfinished()) < how.left
+
     if easy and (proof_seconds or 0.0) * len(paths) < how.left / 2:  # likely to need no quick answers
         search(paths, 0.8)
     if unfinished() and not batch.interrupted:
         for path, sides in quick_sides(today, batch, unfinished()).items():
             found[path] = sides | found.get(path, {})
-        if how.left:
-            search(sorted(unfinished(), key=lambda path: -(_swing(today, found.get(path, {})) or 0.0)), 1.0)
+    if unfinished() and how.left and not batch.interrupted and not affordable():
+        allowed = {path: found[path] for path in by_swing() if found.get(path, {}).keys() >= set(SIDES)}
+        found |= bounded_sides(today, batch, allowed, _BOUNDING_SHARE)
+    if unfinished() and how.left:
+        search(by_swing(), 1.0)
     return found
 
 
@@ -133,9 +144,8 @@ def _searched(today: Today, until: float, seconds: float, turning_points: bool, 
 
 
 def _swing(today: Today, row: Row) -> float | None:
-    """A side that was not solved counts with today's plan as it turns out."""
     sides = [row[side] for side in SIDES if side in row]
-    ends = [end for side in sides if (end := side["best" if side["solved"] else "held"]) is not None]
+    ends = [end for side in sides if (end := figure_of(side)) is not None]
     if not ends and not any(side["solved"] for side in sides):
         return None
     return float(max([today.figure, *ends]) - min([today.figure, *ends]))

@@ -11,6 +11,7 @@ from .. import analysis as shared
 from .. import conclusions
 from ..analysis import Row
 from ..names import Names
+from .today import figure_of
 
 
 def _ranged(side: Row) -> str:
@@ -29,14 +30,18 @@ def _unsolved(side: Row) -> str:
 
 
 def _drawn(side: Row) -> Any:
-    return None if side["limited"] else side["best" if side["solved"] else "held"]
+    return None if side["limited"] else figure_of(side)
+
+
+def _only_held(side: Row) -> bool:
+    return not side["solved"] and not side["limited"] and None in (side["least"], side["most"])
 
 
 def _shortfalls(rows: list[Row]) -> list[Block]:
     if not (unsearched := sum(row["searched_to"] is None for row in rows)):
         return []
     words = f"Time ran out before {unsearched:,} of {len(rows):,} parameters were searched for turning points."
-    if unsolved := sum(not (row["low"]["solved"] and row["high"]["solved"]) for row in rows):
+    if unsolved := sum(_only_held(row["low"]) or _only_held(row["high"]) for row in rows):
         words += f" For {unsolved:,}, the figures are only those of today's plan held, and another plan may do better."
     return [Text(f"{words} Name fewer parameters, or give a larger budget.", "note")]
 
@@ -55,7 +60,7 @@ def view(names: Names, analysis: Analysis) -> list[Block]:
     def moved(side: Row) -> Any:
         if side["limited"]:
             return "not allowed" + ("" if side["value"] is None else f" past {side['value']:,.5g}")
-        if not side["solved"]:
+        if not side["solved"] and (side["least"] is None or side["most"] is None):
             return _unsolved(side)
         return side["best"] if side["least"] == side["most"] else _ranged(side)
 
