@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 # Up to this size, a solve of so many nodes is over before a second process would have paid.
 _SMALL_NONZEROS = 3000
-_QUICK_NODES = 50
+_QUICK_NODES = 1500
 _GRACE_SECONDS = 1.0
 _ENDLESS = 1e20  # to a solver
 
@@ -101,7 +101,7 @@ def _attempt(program: Program, settings: Settings, structure: Callable[[], Struc
 def _in_a_few_nodes(program: Program, settings: Settings) -> Outcome:
     """A quick try for an exact answer."""
     options = {"mip_rel_gap": 0.0, "mip_max_nodes": _QUICK_NODES, **(highs.EXACTING if settings.exacting else {})}
-    solver = highs.solved(program, settings.deadline, **options)
+    solver = highs.solved(program, settings.deadline, **highs.PLAIN_BRANCHING, **options)
     if (status := solver.getModelStatus().name) in highs.VERDICTS:
         return Outcome(highs.VERDICTS[status])
     points = [] if (x := highs.point(solver)) is None else [x]

@@ -24,8 +24,8 @@ VERDICTS: dict[str, Literal["infeasible", "infeasible or unbounded"]] = {
     "kUnboundedOrInfeasible": "infeasible or unbounded",
 }
 EXACTING = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
-# For the small programs of a search, where a good answer soon beats a proof. Cut pools cost the most.
-_QUICK = {
+# On a small program, plain branching is some four times as fast as HiGHS's defaults. Cut pools cost the most.
+PLAIN_BRANCHING = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
@@ -33,7 +33,6 @@ _QUICK = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_max_nodes": 100,
     "mip_pool_soft_limit": 1,
     "mip_pscost_minreliable": 0,
 }
@@ -86,7 +85,7 @@ def solved(program: Program, deadline: float, **options: Any) -> Any:
 def solved_quickly(
     program: Program, deadline: float, stop: threading.Event, start: Vector | None = None, **options: Any
 ) -> Any:
-    highs = _loaded(arrays(program), deadline, start, **{**_QUICK, **options})
+    highs = _loaded(arrays(program), deadline, start, **{**PLAIN_BRANCHING, "mip_max_nodes": 100, **options})
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
     with own_scheduler():
         highs.run()
