@@ -137,12 +137,30 @@ class Editor:
                 raise InputError("that is more rows than Settings has from here. Paste fewer")
         if any(not is_blank(cell) for line in lines for cell in line[len(places) :]):
             raise InputError(f"only {len(places)} columns fit from here. Copy fewer, or start further left")
-        for number, line in enumerate(lines):
-            if number >= len(onto):
-                self.add_row(table)
-            for k, cell in zip(places, line, strict=False):
-                rows[onto[number] if number < len(onto) else -1][k] = cell.strip()
+        targets = list(onto[: len(lines)])
+        while len(targets) < len(lines):
+            targets.append(len(rows))
+            self.add_row(table)
+        pasted = [dict(zip(places, map(str.strip, line), strict=False)) for line in lines]
+        for target, cells in _paired_by_id(rows, targets, pasted, len(self._tables[table].keys)):
+            for k, cell in cells.items():
+                rows[target][k] = cell
         return len(lines)
+
+
+def _paired_by_id(
+    rows: list[list[str]], targets: list[int], pasted: list[dict[int, str]], keys: int
+) -> list[tuple[int, dict[int, str]]]:
+    """A line goes to the one of `targets` that has its id, so that the row's other cells stay its own."""
+    free, paired, strangers = list(targets), [], []
+    for cells in pasted:
+        own = next((at for at in free if all(cells.get(k) == rows[at][k].strip() for k in range(keys))), None)
+        if own is None:
+            strangers.append(cells)
+        else:
+            free.remove(own)
+            paired.append((own, cells))
+    return paired + list(zip(free, strangers, strict=True))
 
 
 def _headed(line: list[str], columns: Sequence[Column]) -> list[int] | None:

@@ -92,6 +92,15 @@ def test_a_paste_that_does_not_fit_changes_nothing(office, text):
     assert len(office.rows["Rates"]) == 3
 
 
+def test_rows_pasted_in_another_order_keep_their_other_cells(claims):
+    before = claims.ready().input["process"]["steps"]
+    lines = "Step\tRole\tMinutes\nChase documents\tagent\t12\nTake report\tagent\t15\nCheck documents\thandler\t9"
+    paste(claims, "Steps", lines, range(len(claims.rows["Steps"])))
+    for step, minutes in (("Chase documents", 12), ("Take report", 15)):
+        before[step]["minutes"]["agent"] = minutes
+    assert claims.ready().input["process"]["steps"] == before
+
+
 def test_choices(office, claims):
     assert office.editor.choices(columns(office, "Times")[1]) == ["intake officer", "adjudication officer", "applicant"]
     assert "notice" in office.editor.choices(columns(office, "Demand")[0])
