@@ -30,7 +30,8 @@ STAGES = {
         ("Features", "Effects"),
         "What could be built, and what would it change?",
         "In Features, name each one and give its size. In Effects, give the step that it acts on and the share of "
-        "time that it saves. Delete the rows that you do not need.",
+        "time that it saves, or of cases that it diverts from a branch such as rework. "
+        "Delete the rows that you do not need.",
     ),
     "3 Releases": (
         ("Releases", "Settings"),
@@ -133,9 +134,8 @@ class Guide:
 
         async def accept() -> None:
             await asyncio.sleep(0.3)
-            next(row for row in self._draft.rows["Settings"] if row[0] == "Placeholders")[1] = ""
-            self._draft.unsaved = True
-            self._draft.check()
+            with self._draft.change():
+                next(row for row in self._draft.rows["Settings"] if row[0] == "Placeholders")[1] = ""
             self._edited()
             self._build(stage)
 
