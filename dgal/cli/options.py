@@ -142,11 +142,14 @@ def check_report(report: Path | None) -> None:
 
 
 def deliver(result: Any, as_json: bool, detail: bool, report: Path | None) -> None:
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        result.show(detail=detail)
+    try:
+        if report is not None:  # first, since printing ends the program where a pipe is closed
+            result.report(report)
+    finally:
+        if as_json:
+            print_json(result.to_dict())
+        else:
+            result.show(detail=detail)
     if report is not None:
-        result.report(report)
         print(f"Wrote {report}", file=sys.stderr)
     raise typer.Exit(0 if result.feasible else 1)

@@ -105,3 +105,12 @@ def test_repository_and_start(cli, patent):
 def test_starting_up_imports_nothing_heavy():
     modules = set(python("import dgal.cli, sys; print(*sys.modules)").split())
     assert not modules & {"cvxpy", "numpy", "scipy", "networkx", "jsonschema", "openpyxl", "matplotlib", "dgal.models"}
+
+
+def test_the_report_is_written_even_where_printing_fails(cli, monkeypatch, tmp_path):
+    def closed(*_, **__):
+        raise BrokenPipeError
+
+    monkeypatch.setattr(dgal.Result, "show", closed)
+    cli("optimize", "patent-office", "--report", str(tmp_path / "plan.csv"))
+    assert "BF4" in (tmp_path / "plan.csv").read_text(encoding="utf-8")
