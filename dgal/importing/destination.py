@@ -12,7 +12,7 @@ from .notes import Notes
 MODEL = "release_schedule"
 _PLACEHOLDERS = (
     "Placeholders, to be replaced by your own: 4 releases of 60 working days, 5 people at 0.2 points a day each, "
-    "3,000 a point delivered, a horizon of 780 working days and a discount rate of 8%"
+    "3,000 a point delivered, cash counted every 20 days, a horizon of 780 days and a discount rate of 8%"
 )
 
 
@@ -25,6 +25,7 @@ def destination(into: Any, name: str, notes: Notes) -> Scenario:
         "placeholders": True,
         "horizon_days": 780,
         "discount_rate": 0.08,
+        "pay_every": 20,
         "features": {},
         "releases": [{"days": 60, "team_size": 5, "productivity": 0.2} for _ in range(4)],
         "development": {"cost_per_point": 3000, "charge": "delivered"},

@@ -35,6 +35,13 @@ def in_period(values: Json, index: int) -> Json:
     return {key: value[index] if isinstance(value, list) else value for key, value in values.items()}
 
 
+def pay_days_of(data: Json, payer: Json) -> Sequence[int] | None:
+    """Those that development or the process lists, else the plan's regular ones. None is each period's last day."""
+    if "pay_days" in payer or "pay_every" not in data:
+        return payer.get("pay_days")
+    return list(range(int(data["pay_every"]), int(data["horizon_days"]) + 1, int(data["pay_every"])))
+
+
 def payments(
     periods: Sequence[Period], pay_days: Sequence[int] | None, daily: Sequence[Any], once: Sequence[Any]
 ) -> dict[int, Any]:

@@ -112,5 +112,6 @@ def test_the_report_is_written_even_where_printing_fails(cli, monkeypatch, tmp_p
         raise BrokenPipeError
 
     monkeypatch.setattr(dgal.Result, "show", closed)
-    cli("optimize", "patent-office", "--report", str(tmp_path / "plan.csv"))
+    with pytest.raises(BrokenPipeError):
+        cli("optimize", "patent-office", "--report", str(tmp_path / "plan.csv"))
     assert "BF4" in (tmp_path / "plan.csv").read_text(encoding="utf-8")

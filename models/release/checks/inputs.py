@@ -45,7 +45,8 @@ def _pay_days(holder: Json, at: Path, horizon: int) -> Iterator[Problem]:
 
 
 def _discounting(data: Json) -> Iterator[Problem]:
-    yield from _numbers_only({(key,): data.get(key) for key in ("horizon_days", "discount_rate", "days_per_year")})
+    timing = "horizon_days", "discount_rate", "days_per_year", "pay_every"
+    yield from _numbers_only({(key,): data.get(key) for key in timing})
 
 
 def _calendar(data: Json) -> Iterator[Problem]:

@@ -172,6 +172,7 @@ _RESOURCE = {"name": text(), "cost_per_day": amount("money per day"), "one_time_
 _SOFTWARE = {
     "horizon_days": whole("working days that the plan is judged over"),
     **_DISCOUNTING,
+    "pay_every": whole("working days between pay days, where none are listed; default: each period's last day"),
     "features": mapping(record(_with_ranges(_FEATURE, "size")), "id -> feature"),
     "releases": listing(record(_RELEASE, "days team_size productivity"), "back to back from day 1", minItems=1),
     "development": record(_DEVELOPMENT, "cost_per_point", "what software costs"),

@@ -81,7 +81,8 @@ def _assumptions(data: Json) -> Table:
     code = f"{data['currency']} " if data.get("currency") else ""
     rows = [
         ["Horizon", f"{data['horizon_days']:,} working days, {data.get('days_per_year', 260):g} to a year"],
-        ["Discount rate", f"{data['discount_rate'] * 100:g}% a year"],
+        ["Discount rate", f"{data['discount_rate'] * 100:g}% a year, compounded each working day"],
+        ["Cash counts", _pay_days(data, {"development": terms, "the process": network})],
         ["Development", f"{code}{terms['cost_per_point']:,} a point, paid for {paid_for}"],
         ["Operations", f"{code}{terms.get('operations_cost_per_point_day', 0):,} a point a day"],
         ["Software already in operation", f"{terms.get('existing_size', 0):,} points"],
@@ -114,6 +115,12 @@ def _assumptions(data: Json) -> Table:
     having = "with the features built already" if done_features(data) else "without features"
     rows.append(["As-Is", f"nothing is built, no team is paid, and the process runs {way}{having}"])
     return Table("Assumptions", ["What", "Value"], rows, detail=True)
+
+
+def _pay_days(data: Json, payers: dict[str, Json]) -> str:
+    usual = f"every {data['pay_every']:g} working days" if "pay_every" in data else "on the last day of each period"
+    own = {name: "on its listed pay days" if "pay_days" in payer else usual for name, payer in payers.items()}
+    return usual if set(own.values()) == {usual} else "; ".join(f"for {name} {days}" for name, days in own.items())
 
 
 def worded(value: Json) -> str:

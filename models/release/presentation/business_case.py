@@ -15,6 +15,7 @@ from .wording import in_currency, listed, money, names_of, when
 
 _UNDEFINED = "n/a"
 _MOST_NAMED = 40  # features, over the whole roadmap
+_MOST_RESTATED = 5  # beyond this IRR, the yearly compounded one has too many digits to mean anything
 _ROI = "ROI is the NPV of savings divided by the present value of what is invested"
 _IRR = "IRR is the yearly discount rate at which the NPV of savings would be zero, with cash counted on its pay days"
 
@@ -52,11 +53,18 @@ def business_case(result: dgal.Result, payback: int | None) -> Iterator[Block]:
     for line in (
         "As-Is is carrying on with nothing built. NPV is net present value: all cash, discounted to day 1.",
         f"{_ROI}{'' if roi is None else f' ({money(data, present)})'}.",
-        f"{_IRR}.{_late_savings(data)}",
+        f"{_IRR}.{_effective(irr, a_year)}{_late_savings(data)}",
     ):
         yield Text(line, "note", omit="terminal")
     yield _roadmap(data, output, as_is)
     yield from _staff_freed(data, output, as_is)
+
+
+def _effective(irr: float | None, days_per_year: float) -> str:
+    if irr is None or irr > _MOST_RESTATED:
+        return ""
+    effective = _percent((1 + irr / days_per_year) ** days_per_year - 1)
+    return f" Both rates compound daily; compounded yearly, as by a spreadsheet's XIRR, the IRR is {effective}."
 
 
 def _late_savings(data: Json) -> str:
@@ -66,7 +74,7 @@ def _late_savings(data: Json) -> str:
         return ""
     return (
         f" Savings count up to {years * 12:.0f} months after they arise, which lowers NPV and IRR;"
-        " more process pay days bring that closer."
+        " set Pay every to count them sooner."
     )
 
 

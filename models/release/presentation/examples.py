@@ -50,6 +50,7 @@ SOFTWARE_DEVELOPMENT: Json = {
 }
 RELEASE_SCHEDULE: Json = {
     **SOFTWARE_DEVELOPMENT,
+    "pay_every": 20,
     "features": {
         "login": SOFTWARE_DEVELOPMENT["features"]["login"],
         "portal": {
@@ -80,6 +81,7 @@ INSTRUCTIONS = [
     "3. Features: what you could build, its size in points, and what must be built first.",
     "4. Effects: what each feature does to a step, such as 30% of its time saved, or half of its rework diverted.",
     "5. Releases and Settings: how much the team can build, and what a point costs.",
+    "6. Optional: All sizes low and high in Settings, such as 70% and 160%, give the savings a range.",
     "Then save, and run: dgal optimize FILE.xlsx --report plan.html",
     "Point at a header for its meaning. A fault is reported with its sheet, row and column. Shared resources and "
     "other input have hidden sheets: right-click a tab and choose Unhide.",

@@ -44,18 +44,18 @@ _SETTINGS = [
     ),
     Column("Existing size", "development.existing_size", hint="software already in operation", unit="points"),
     Column("Budget", "development.budget", hint="most that development may cost in all", unit="money"),
-    Column("Development pay days", "development.pay_days", hint="a list such as [60, 120]; default: each period's end"),
-    Column("Placeholders", "placeholders", "flag", "yes while the releases and costs are still those of an import"),
+    Column("Development pay days", "development.pay_days", hint="a list such as [60, 120]; default: Pay every"),
+    Column("Placeholders", "placeholders", "flag", "yes while the releases and costs are still the defaults"),
 ]
 _PROCESS_SETTINGS = [
-    Column("Process pay days", "process.pay_days", hint="a list such as [20, 40, 60]; default: each period's end"),
+    Column("Process pay days", "process.pay_days", hint="a list such as [20, 40, 60]; default: Pay every"),
     Column("Hours per day", "process.hours_per_day", hint="that one person works; default 8"),
 ]
 _NETWORK_SETTINGS = [
     Column(
         "Root service", "network.root", "text", "the id of the service that is the whole process", refers_to="Services"
     ),
-    Column("Process pay days", "network.pay_days", hint="a list such as [20, 40, 60]; default: each period's end"),
+    Column("Process pay days", "network.pay_days", hint="a list such as [20, 40, 60]; default: Pay every"),
     Column(
         "Time unit",
         "network.time_unit",
@@ -68,6 +68,12 @@ _NETWORK_SETTINGS = [
 _SETTINGS += [
     *(replace(column, form="process") for column in _PROCESS_SETTINGS),
     *(replace(column, form="network") for column in _NETWORK_SETTINGS),
+    Column(
+        "Pay every",
+        "pay_every",
+        hint="when costs and savings count, such as 20; default: each period's end",
+        unit="working days",
+    ),
     Column("Carry over", "development.carry_over", "flag", "yes if work runs on across releases; default no"),
     Column("All sizes low", "all_sizes.low", hint="such as 70%: the least share of its estimate that a size may be"),
     Column("All sizes high", "all_sizes.high", hint="such as 160%: the most. A feature's own low and high come first"),
@@ -210,22 +216,19 @@ _NEXT = [
     ),
 ]
 _EFFECT = "features.*.effects.*"
+_SAVINGS = [
+    Column("Time saved", f"{_EFFECT}.time_saved", hint="30% or 0.3. Negative adds work", unit="share of its minutes"),
+    Column("Cost saved", f"{_EFFECT}.cost_saved", hint="30% or 0.3", unit="share of its cost"),
+    Column(
+        "Diverts",
+        f"{_EFFECT}.diverts",
+        hint="Of the visits bound for From, those that go to To",
+        unit="share of visits",
+    ),
+]
 _EFFECTS = [
     Column("Step", f"{_EFFECT}.step", "text", "Where it acts: an id from the Steps sheet", refers_to="Steps"),
-    *_with_range(
-        Column(
-            "Time saved", f"{_EFFECT}.time_saved", hint="30% or 0.3. Negative adds work", unit="share of its minutes"
-        )
-    ),
-    *_with_range(Column("Cost saved", f"{_EFFECT}.cost_saved", hint="30% or 0.3", unit="share of its cost")),
-    *_with_range(
-        Column(
-            "Diverts",
-            f"{_EFFECT}.diverts",
-            hint="Of the visits bound for From, those that go to To",
-            unit="share of visits",
-        )
-    ),
+    *_SAVINGS,
     Column(
         "From", f"{_EFFECT}.from", "text", "A step that follows this one, or end", refers_to="Steps", words=("end",)
     ),
@@ -237,6 +240,7 @@ _EFFECTS = [
         hint="Default 100%. To ramp up by period, write a list such as [0.3, 0.6, 0.8]",
         unit="share of cases",
     ),
+    *(end for saving in _SAVINGS for end in _with_range(saving)[1:]),
 ]
 _PROCESS = [
     Table("Steps", [Column("Step", "process.steps.*", "text", "A short id", aliases=("Id",))], _STEPS),

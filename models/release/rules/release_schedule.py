@@ -8,7 +8,7 @@ import dgal
 
 from ...shared.plans import done_features, plan_given, planned_by
 from ...shared.schema import Json
-from ..calendar import back_to_back, cash_flow, in_period, payments, period_days
+from ..calendar import back_to_back, cash_flow, in_period, pay_days_of, payments, period_days
 from ..flowchart import NO_PROCESS
 from .network.service_network import per_unit, service_network
 from .order import order_of_work
@@ -34,7 +34,7 @@ def release_schedule(data: Json) -> Json:
         period["cost_breakdown"]["value"] = -value
         period["cost_per_day"] -= value
     daily, once = ([period[key] for period in process] for key in ("cost_per_day", "switch_cost"))
-    pay_days = data.get("network", data.get("process", {})).get("pay_days")
+    pay_days = pay_days_of(data, data.get("network", data.get("process", {})))
     cash = cash_flow(
         data,
         network=payments(back_to_back(period_days(data)), pay_days, daily, once),
@@ -64,6 +64,8 @@ def _process(data: Json, usable: list[Any], done: set[str]) -> tuple[list[Json],
 def network_input(data: Json, usable: list[Any]) -> Json:
     """The input of `service_network` within that of `release_schedule`."""
     shared = {key: data[key] for key in ("discount_rate", "days_per_year", "features", *OPERATION) if key in data}
+    if pay_days := pay_days_of(data, data["network"]):
+        shared["pay_days"] = pay_days
     return {**data["network"], **shared, "period_days": period_days(data), "usable": usable}
 
 

@@ -8,7 +8,7 @@ import dgal
 
 from ...shared.plans import plan_given, planned_by
 from ...shared.schema import Json
-from ..calendar import back_to_back, cash_flow, payments, period_days
+from ..calendar import back_to_back, cash_flow, pay_days_of, payments, period_days
 
 
 def software_development(data: Json) -> Json:
@@ -55,7 +55,7 @@ def software_development(data: Json) -> Json:
     if "budget" in terms:
         constraints["development budget"] = spent <= terms["budget"]
     daily, once = ([period[key] for period in periods] for key in ("cost_per_day", "one_time_cost"))
-    cash = cash_flow(data, software=payments(calendar, terms.get("pay_days"), daily, once))
+    cash = cash_flow(data, software=payments(calendar, pay_days_of(data, terms), daily, once))
     return {"npv": cash[-1]["running_npv"], "periods": periods, "cash_flow": cash, "constraints": constraints}
 
 

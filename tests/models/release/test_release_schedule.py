@@ -283,3 +283,16 @@ def test_a_service_named_like_a_rule_keeps_its_own(patent):
     tiny = {"type": "input_driven", "ratios": {"adjudicated": {"letter": 1}}, "capacity": {"letter": 1}}
     changed = patent.updated({"network": {"services": {"C": {"subservices": ["CA", "CB", name]}, name: tiny}}})
     assert dgal.optimize(changed).objective == cents(-6_270_183.43)
+
+
+@pytest.mark.parametrize(("name", "form"), [("patent-office", "network"), ("insurance-claims", "process")])
+def test_regular_pay_days_are_those_of_a_list(name, form):
+    scenario = dgal.load(name).updated({"all_sizes": None, form: {"pay_days": None}, "development": {"pay_days": None}})
+    plan = {"plan": dgal.optimize(scenario).output["plan"]}
+    days = {"pay_days": list(range(21, scenario.input["horizon_days"] + 1, 21))}
+    regular = dgal.simulate(scenario.updated({"pay_every": 21}).with_values(plan))
+    listed = dgal.simulate(scenario.updated({form: days, "development": days}).with_values(plan))
+    assert regular.output["cash_flow"] == listed.output["cash_flow"]
+    assert regular.savings == listed.savings != dgal.simulate(scenario.with_values(plan)).savings
+    own = scenario.updated({"pay_every": 7, form: days, "development": days})
+    assert dgal.simulate(own.with_values(plan)).savings == listed.savings
