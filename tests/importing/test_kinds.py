@@ -37,7 +37,7 @@ def test_each_blank_is_named_and_what_is_typed_survives_another_import(cli):
     result = dgal.simulate(again.scenario)
     assert result.output["periods"][0]["network_cost_per_unit"] == {"case": pytest.approx(12 / 60 * 30)}
     assert again.scenario.input["process"]["staff"] == {"clerk": 2}
-    assert "made up at import" in result.warnings[0]
+    assert "made-up defaults" in result.warnings[0]
 
 
 def test_a_process_takes_the_place_of_a_network(tmp_path, patent):

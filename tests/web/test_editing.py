@@ -117,7 +117,7 @@ def test_times_are_converted(claims, text, minutes):
     assert claims.ready().input["process"]["steps"]["Take report"]["minutes"] == {"agent": minutes}
 
 
-@pytest.mark.parametrize("text", ["2 weeks", "1 h 30", "1:30"])
+@pytest.mark.parametrize("text", ["2 weeks", "1 h 30", "1:30", "15%"])
 def test_an_unclear_time_is_refused(claims, text):
     put(claims, "Steps", 0, "Time", text)
     assert [each[:2] for each in told(claims, claims.problems)] == [("Steps", "Time")]

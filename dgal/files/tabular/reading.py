@@ -74,6 +74,9 @@ class Reading:
 
     def _value(self, cell: Any, column: Column | None, place: Place) -> Any:
         value: Any
+        in_minutes = column and column.time and not column.time.unit_at  # where it may be days, 15% of one makes sense
+        if in_minutes and isinstance(cell, str) and cell.strip().endswith("%"):
+            raise Unreadable(f"{cell.strip()!r} is a share, and a time belongs here. Write it as 30, 45 s or 2 h")
         if column and (time := column.time) and is_duration(cell):
             self._consulted |= {pattern_of(time.unit_at), pattern_of(time.hours_per_day_at)}
             value = read_duration(cell, self.time_unit(time), self._setting(time.hours_per_day_at, 8), self.notation)

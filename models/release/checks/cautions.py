@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import statistics
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,10 +10,9 @@ from dgal import Caution
 from ...shared.dependencies import Path
 from ...shared.schema import Json
 from ..flowchart import END, Flowchart
-from . import amounts, items
+from . import amounts, items, step_amounts
 
 _AT = "process", "steps"
-_DEAR_CURRENCIES = "EUR", "USD", "GBP", "CHF", "CAD", "AUD"
 
 
 @Caution.only
@@ -29,14 +27,15 @@ def of_network(network: Json, at: Path = ()) -> Iterator[Caution]:
 @Caution.only
 def of_schedule(data: Json) -> Iterator[Caution]:
     if data.get("placeholders"):
-        made_up = "the releases, cost per point, horizon and discount rate were made up at import"
+        made_up = "the releases, cost per point, horizon and discount rate are made-up defaults"
         yield Caution(("placeholders",), f"{made_up}. Enter your own, then clear this")
     yield from _done(data)
     if "network" in data:
         yield from of_network(data["network"], ("network",))
     if "process" in data:
         chart = Flowchart(data["process"], data["features"])
-        yield from _units(data, chart)
+        for check in (step_amounts.volumes, step_amounts.times, step_amounts.rates):
+            yield from check(data, chart)
         yield from _idle_effects(data["features"], chart.steps)
         yield from _joins(chart, data["process"]["arrivals"])
 
@@ -51,31 +50,6 @@ def _done(data: Json) -> Iterator[Caution]:
             yield Caution(("features", name, "requires"), f"{message}. Mark both as done, or neither")
 
 
-def _peak(value: Json) -> float:
-    return float(max(value) if isinstance(value, list) else value)
-
-
-def _units(data: Json, chart: Flowchart) -> Iterator[Caution]:
-    process = data["process"]
-    arrivals = {name: _peak(cases) for name, cases in process["arrivals"].items()}
-    if not any(arrivals.values()):
-        yield Caution(("process", "arrivals"), "no case ever arrives, so the process costs nothing. Give cases per day")
-    visits = chart.visits(arrivals, [0.0] * len(chart.diversions))
-    for name, step in chart.steps.items():
-        for role, minutes in step.get("minutes", {}).items():
-            days = minutes / 60 / process.get("hours_per_day", 8)
-            if amounts.too_long(days, visits[name] or sum(arrivals.values())):
-                message = f"one visit takes {days:.3g} working days of {role!r}. Are these seconds, or waiting time?"
-                yield Caution((*_AT, name, "minutes", role), f"{message} Give the minutes of work")
-    rates = {role: _peak(rate) for role, rate in process.get("hourly_rates", {}).items()}
-    for role, rate in rates.items():
-        others = [each for other, each in rates.items() if other != role and each]
-        dear = rate >= 1000 and data.get("currency") in _DEAR_CURRENCIES
-        if dear or (others and rate >= 20 * statistics.median(others)):
-            message = f"{rate:,.0f} an hour looks like pay for a day, month or year. Give it for one hour"
-            yield Caution(("process", "hourly_rates", role), message)
-
-
 def _idle_effects(features: Json, steps: Json) -> Iterator[Caution]:
     for name, feature in features.items():
         for position, effect in enumerate(feature.get("effects", ())):
@@ -88,9 +62,11 @@ def _idle_effects(features: Json, steps: Json) -> Iterator[Caution]:
             if effect.get("cost_saved", 0) > 0 > step.get("cost_per_case", 0):
                 message = f"the cost of {effect['step']!r} is revenue, so this lowers revenue"
                 yield Caution((*at, "cost_saved"), f"{message}. To raise it, write a negative share")
+            if effect in feature["effects"][:position]:
+                yield Caution((*at, "step"), "this effect is listed twice, so it is applied twice. Remove one")
             if "to" in effect and effect["to"] == effect["from"]:
                 yield Caution((*at, "to"), "from and to are the same, so nothing is diverted. Change one")
-            if not _peak(effect.get("adoption", 1)):
+            if not step_amounts.peak(effect.get("adoption", 1)):
                 yield Caution((*at, "adoption"), "with no adoption this effect does nothing. Give a share above 0")
 
 

@@ -25,13 +25,14 @@ def network(**services):
     return "service_network", {"root": "all", "demand": {"case": 9}, "services": {"all": whole, **services}}
 
 
-def process(steps, **features):
+def process(steps, top=(), given=(), **features):
     data = {k: v for k, v in dgal.load("patent-office").input.items() if k not in ("network", "plan")}
-    chart = {"steps": steps, "arrivals": {"a": 40}, "hourly_rates": {"clerk": 30}}
-    return "release_schedule", data | {"process": chart, "features": {"f": {"size": 1}, **features}}
+    chart = {"steps": steps, "arrivals": {"a": 40}, "hourly_rates": {"clerk": 30}, **dict(given)}
+    return "release_schedule", data | {"process": chart, "features": {"f": {"size": 1}, **features}, **dict(top)}
 
 
 SPLIT = {"a": {"parallel": ["b", "c"]}, "b": {"next": {"j": 1}}, "c": {"next": {"j": 1}}, "j": {"joins": 2}}
+FASTER = {"step": "a", "time_saved": 0.3}
 SLIPS = {
     "did you mean 'compliant'": lambda: [office(AB=intake(compliant=None, complaint=0.7))],
     "another way of this step": lambda: [office(AB=intake(compliant=None, fine=0.7))],
@@ -49,6 +50,13 @@ SLIPS = {
     "while 'j' waits": lambda: process(SPLIT | {"b": {"next": {"j": 0.5, "end": 0.5}}}),
     "Are these seconds": lambda: process({"a": {"minutes": {"clerk": 1800}}}),
     "has no minutes": lambda: process(SPLIT, g={"size": 1, "effects": [{"step": "a", "time_saved": 0.3}]}),
+    "Are these hours": lambda: process({"a": {"minutes": {"clerk": 0.25}}}, g={"size": 1, "effects": [FASTER]}),
+    "listed twice": lambda: process({"a": {"minutes": {"clerk": 9}}}, g={"size": 1, "effects": [FASTER, FASTER]}),
+    "come on top": lambda: process(
+        {"a": {"next": {"b": 0.5, "end": 0.5}}, "b": {}}, (), {"arrivals": {"a": 40, "b": 20}}
+    ),
+    "pay for a day": lambda: process(SPLIT, (), {"hourly_rates": {"clerk": 24, "expert": 384}}),
+    "a year of 12 days": lambda: process(SPLIT, {"days_per_year": 12}),
     "done but needs 'f'": lambda: process(SPLIT, g={"done": True, "requires": ["f"]}),
 }
 
@@ -62,6 +70,13 @@ def test_a_slip_gives_one_warning(words):
 @pytest.mark.parametrize("file", sorted((ROOT / "repository").glob("*.json")), ids=lambda file: file.stem)
 def test_shipped_scenarios_raise_none(file):
     assert dgal.validate(file) == []
+
+
+def test_a_second_entry_and_a_short_busy_step_are_no_slips():
+    steps = {"a": {"minutes": {"clerk": 0.5}, "next": {"b": 1}}, "b": {}}
+    assert not dgal.validate(
+        *process(steps, (), {"arrivals": {"a": 900, "b": 300}}, g={"size": 1, "effects": [FASTER]})
+    )
 
 
 def test_an_item_may_really_end():
