@@ -77,6 +77,22 @@ def test_a_cost_gets_both_ends_too(monkeypatch):
     assert [row[side][end] for side in ("low", "high") for end in ("least", "most")] == [144, 144, 200, 200]
 
 
+@pytest.mark.parametrize("tier", ["held", "bounded", "searched"])
+def test_a_share_moves_at_the_cost_of_the_other_branches(monkeypatch, tier):
+    starter = dgal.Scenario("release_schedule", dgal.registry.get("release_schedule").example)
+    if tier == "held":
+        only_hold(monkeypatch)
+    elif tier == "bounded":
+        monkeypatch.setattr(sensitivity, "_searched", lambda *_: {})
+        monkeypatch.setattr(sensitivity, "_SOLVES_IN_A_SEARCH", 1e9)
+    rows = {row["path"]: row for row in dgal.sensitivity(starter, workers=1).rows}
+    assert "process.steps.Ask again.next.Check" not in rows
+    for side, again in (("low", 0.16), ("high", 0.24)):
+        by_hand = starter.with_values({"process.steps.Check.next": {"Answer": 1 - again, "Ask again": again}})
+        found = rows["process.steps.Check.next.Ask again"][side]
+        assert (found["limited"], found["best"]) == (False, pytest.approx(dgal.optimize(by_hand).savings))
+
+
 def test_a_quick_answer_prices_slips_and_knows_refused_values(office, monkeypatch):
     paths = ["features.BF2.size", "horizon_days"]
     full = {row["path"]: row for row in dgal.sensitivity(office, paths, spread=0.5).rows}

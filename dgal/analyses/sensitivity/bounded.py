@@ -7,6 +7,7 @@ import math
 import time
 
 from ...engine.core.paths import Path
+from .. import analysis as shared
 from ..analysis import Row
 from ..batch import Batch
 from ..departures.answering import Answer, Question, Quickly
@@ -19,9 +20,8 @@ def bounded_sides(today: Today, batch: Batch, rows: dict[Path, Row], share: floa
     quickly = Quickly(today.task, today.how, batch.lanes)
     quickly.start = today.solution
     job = functools.partial(_answered, quickly, time.time() + share * today.how.left)
-    items = [
-        (Question({path: rows[path][side]["value"]}), 1 / (len(moves) - k)) for k, (path, side) in enumerate(moves)
-    ]
+    changes = (shared.moved_to(today.task, path, rows[path][side]["value"]) for path, side in moves)
+    items = [(Question(dict(change)), 1 / (len(moves) - k)) for k, change in enumerate(changes)]
     found = {path: dict(row) for path, row in rows.items()}
     for k, answer in batch.run(job, items).items():
         if isinstance(answer, Answer):

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...engine.core.errors import DgalError, OutOfTime
-from ...engine.core.paths import Path, replaced, value_at
+from ...engine.core.paths import Path, replaced_each, value_at
 from ...engine.running.confirming import Decided
 from ...engine.running.deciding import decide
 from ...engine.running.result import Reference, Result
@@ -41,7 +41,10 @@ class Probe:
         self.as_is = functools.cache(self._as_is)
 
     def at(self, value: float) -> Task:
-        return self._task.on(replaced(self._task.data, self._path, value))
+        return self._task.on(replaced_each(self._task.data, self._changes(value)))
+
+    def _changes(self, value: float) -> list[tuple[Path, float]]:
+        return shared.moved_to(self._task, self._path, value)
 
     def scaled(self, factor: float) -> float:
         return self._today.scaled(self._path, factor)
@@ -134,7 +137,7 @@ class Probe:
         }
 
     def _moved(self, value: float) -> tuple[Any, list[str]]:
-        return moved_under_plan(self._task.data, shared.held(self._task, self._solution), [(self._path, value)])
+        return moved_under_plan(self._task.data, shared.held(self._task, self._solution), self._changes(value))
 
     def _turned_out(self, value: float) -> tuple[Any, list[str]]:
         """Today's plan priced with its slips, and those slips."""
@@ -178,7 +181,7 @@ class Probe:
 
         @functools.cache
         def price(value: float) -> float | None:
-            data, broken = moved_under_plan(self._task.data, fixed, [(self._path, value)])
+            data, broken = moved_under_plan(self._task.data, fixed, self._changes(value))
             try:
                 run = self._task.evaluate(data)
             except DgalError:

@@ -30,6 +30,9 @@ class _Move(NamedTuple):
     side: str
     value: float
 
+    def changes(self, task: Task) -> list[tuple[Path, float]]:
+        return shared.moved_to(task, self.path, self.value)
+
 
 def quick_sides(today: Today, batch: Batch, paths: list[Path]) -> dict[Path, Row]:
     """By path, the sides that there was time to price."""
@@ -75,7 +78,7 @@ def _verdicts(task: Task, moves: list[_Move], end: float) -> dict[_Move, bool]:
     apart = len({move.path[:-1] for move in moves}) == len(moves)
     if apart and enclosing_marker(task.data, moves[0].path) is None:
         with suppress(InputError):
-            task.on(replaced_each(task.data, [(move.path, move.value) for move in moves])).checked()
+            task.on(replaced_each(task.data, [change for move in moves for change in move.changes(task)])).checked()
             return dict.fromkeys(moves, True)
     if apart:
         first = set(moves[: len(moves) // 2])
@@ -110,9 +113,11 @@ def _figures(
     """For each move that could be priced: the plan's figure, and the rules that it breaks as held."""
     import numpy as np
 
-    columns = {path: k for k, path in enumerate(dict.fromkeys(move.path for move in moves))}
+    changes = [(row, *change) for row, move in enumerate(moves) for change in move.changes(task)]
+    columns = {path: k for k, path in enumerate(dict.fromkeys(path for _, path, _ in changes))}
     values = np.tile([float(value_at(task.data, path)) for path in columns], (len(moves), 1))
-    values[range(len(moves)), [columns[move.path] for move in moves]] = [move.value for move in moves]
+    for row, path, value in changes:
+        values[row, columns[path]] = value
     draws = Draws(list(columns), values, [shared.is_whole(task, path) for path in columns])
     as_is = today.as_is.solution if today.as_is else None
     priced = price(task, today.how, batch, today.solution, as_is, draws, until=until, checked=True)
@@ -134,7 +139,7 @@ def _by_move(rules: dict[str, Any]) -> dict[int, list[str]]:
 
 
 def _slips(today: Today, held: Any, move: _Move) -> list[str]:
-    data, outside = moved_under_plan(today.task.data, held, [(move.path, move.value)])
+    data, outside = moved_under_plan(today.task.data, held, move.changes(today.task))
     with suppress(DgalError):
         return [] if outside else shared.turned_out(today.task, today.solution, data)[1]
     return []

@@ -78,6 +78,7 @@ def _parameters(task: Task, chosen: Iterable[str] | None) -> list[Path]:
         pinned = {path for _, path, _ in task.ask(task.model.pins)} if task.model.pins else set()
         numbers = (path for path, value in leaves(task.data, is_marker) if is_number(value) and value)
         numbers = (path for path in numbers if not shared.is_range_end(task, path))
+        numbers = (path for path in numbers if shared.sharing_with(task, path) != {})  # an only share is the whole
         return [path for path in numbers if path not in pinned and not shared.is_whole(task, path)]
     paths = list(dict.fromkeys(path for text in chosen for path in shared.numeric_paths(task, text)))
     if not any(value_at(task.data, path) for path in paths):

@@ -109,7 +109,11 @@ def view(names: Names, analysis: Analysis) -> list[Block]:
             f"What moves the {measure} most", "tornado", labels, series, measure.capitalize(), origin=analysis[measure]
         ),
         Table(f"Best {measure} with each parameter moved alone", columns, [row[: len(columns)] for row in table]),
-        Text("Searched from 0 to 10 times each value (+ marks that end)." + held_note, "note"),
+        Text(
+            "Searched from 0 to 10 times each value, or as far as it may go (+ marks the end of the search)."
+            + held_note,
+            "note",
+        ),
         *([Table("Where today's plan does not go as planned", headers, troubled)] if troubled else ()),
         *([Text(shared.SLIPS_NOTE, "note")] if any(r["low"]["slips"] or r["high"]["slips"] for r in rows) else ()),
         *(Text(f"{names.of(row['path'])}: {row['error']}", "bad") for row in analysis["rows"] if "error" in row),

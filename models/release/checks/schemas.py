@@ -106,7 +106,8 @@ _STEP = {
     "next": mapping(
         amount("a share of the visits", maximum=1.01, **_PERCENT),
         "step or end -> the share that go there",
-    ),
+    )
+    | {"x-shares": True},
     "parallel": ids("in place of next: steps that all follow"),
     "joins": whole("the number of parallel branches that it waits for; default 1"),
 }
