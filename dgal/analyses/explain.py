@@ -84,7 +84,9 @@ def explain(
         words: names.within(words, change) if own else ", ".join(names.changes(change))
         for words, change in _questions(task, pins, best.solution)
     }
-    view = functools.partial(_view, names, asked)
+    questions = task.on(best.solution).ask(task.model.questions) if own else ()
+    caveats = [text for _, _, *more in questions for text in more]
+    view = functools.partial(_view, names, asked, list(dict.fromkeys(caveats)))
     return Analysis(title, view, **summary, interrupted=batch.interrupted, plan=decided, rows=rows, warnings=warnings)
 
 
@@ -106,7 +108,7 @@ def _questions(task: Task, pins: Mapping[str, Any] | None, solution: Any) -> lis
     if pins:
         return [(_worded(pins), pins)]
     if task.model.questions:
-        return list(task.on(solution).ask(task.model.questions))
+        return [(words, change) for words, change, *_ in task.on(solution).ask(task.model.questions)]
     return list(_one_step_aside(task, solution))
 
 
@@ -161,7 +163,7 @@ def _certainty(loss: Row) -> str:
     return shared.worded_range(loss)
 
 
-def _view(names: Names, asked: dict[str, str], analysis: Analysis) -> list[Block]:
+def _view(names: Names, asked: dict[str, str], caveats: list[str], analysis: Analysis) -> list[Block]:
     rows = [row | {"question": asked.get(row["question"], row["question"])} for row in analysis["rows"]]
     headline = {"Objective of the best plan": analysis["objective"], "Its savings": analysis["savings"]}
     ranges = sum(not row["loss"]["exact"] and row["status"] in ("optimal", "feasible", "no_solution") for row in rows)
@@ -182,6 +184,7 @@ def _view(names: Names, asked: dict[str, str], analysis: Analysis) -> list[Block
     losses = {"Loss": [row["loss"]["amount"] for row in priced]}
     return [
         Text(conclusions.of_explain(rows)),
+        *(Text(each, "note") for each in caveats),
         Figures({label: value for label, value in headline.items() if value is not None}),
         *([Text(caveat)] if ranges else []),
         Table("What if", ["Question", "Loss", *(["Certainty"] if ranges else []), "What follows"], table),

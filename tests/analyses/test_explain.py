@@ -127,3 +127,12 @@ def test_without_a_limit_and_with_another_solver(patent, how):
     rows = dgal.explain(patent, {"plan.BF2": 1}, **how).rows + dgal.explain(patent, {"plan.BF3": 2}, **how).rows
     assert "release 1 capacity" in rows[0]["conflict"]
     assert rows[1]["loss"]["amount"] == cents(19_474.16)
+
+
+def test_a_person_who_is_paid_only_for_output_is_said_to_be():
+    office = dgal.load("patent-office")
+    assert "costs nothing while idle" not in dgal.explain(office)._repr_html_()
+    assert (
+        "costs nothing while idle"
+        in dgal.explain(office.updated({"development": {"charge": "delivered"}}))._repr_html_()
+    )

@@ -39,7 +39,7 @@ class Model:
     hold: Callable[[Any, Any, bool], Any] | None = None
     outcome: Callable[[Any, Any, bool], Callable[[Any], Any]] | None = None
     uncertain: Callable[[Any], Mapping[Any, Any]] | None = None
-    questions: Callable[[Any], Iterable[tuple[str, Mapping[Any, Any]]]] | None = None
+    questions: Callable[[Any], Iterable[tuple[Any, ...]]] | None = None
     metrics: Callable[[Any, Any], Mapping[str, Any]] | None = None
     view: Callable[[Any], Sequence[Any]] | None = None
     tables: Sequence[Any] = ()

@@ -11,6 +11,11 @@ from ...shared.plans import plan_questions
 from ...shared.schema import Json
 from ..calendar import running_npv
 
+_UNPAID = (
+    "Development is charged for the points delivered, so one more person costs nothing while idle. "
+    "To pay for their whole time, set Charge to capacity."
+)
+
 
 def advantage(to_be: Json, as_is: Json) -> dict[int, Any]:
     """By pay day, how far To-Be's running NPV is ahead of As-Is's."""
@@ -35,10 +40,12 @@ def metrics(output: Json, as_is: Json) -> Json:
     return found
 
 
-def questions(solution: Json) -> Iterator[tuple[str, Json]]:
+def questions(solution: Json) -> Iterator[tuple[Any, ...]]:
     open_plan = {
         name: release for name, release in solution["plan"].items() if not solution["features"][name].get("done")
     }
     yield from plan_questions(open_plan, len(solution["releases"]), "release")
+    caveat = [_UNPAID] if solution["development"].get("charge") == "delivered" else []
     for index, release in enumerate(solution["releases"]):
-        yield (f"One more person in release {index + 1}", {("releases", index, "team_size"): release["team_size"] + 1})
+        change = {("releases", index, "team_size"): release["team_size"] + 1}
+        yield f"One more person in release {index + 1}", change, *caveat
