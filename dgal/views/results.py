@@ -12,6 +12,8 @@ from ..engine.running.task import blamed_on_model
 from .formatting import cell, counted, rounded
 from .risk import risk_sentences, risk_tables, unmet_blocks
 
+SIMULATED = "Simulated as given. Every rule holds."
+
 
 def result_blocks(result: Result) -> list[Block]:
     warnings = [Text(warning, "bad") for warning in result.warnings]
@@ -46,7 +48,7 @@ def _too_wide(result: Result) -> bool:
 
 def _standing(result: Result, amount: Callable[[float], str]) -> str:
     if not result.optimized:
-        return "Simulated as given. Every rule holds."
+        return SIMULATED
     if result.status == "optimal" and not result.gap:
         return "Proved best."
     stopped = "Stopped early; not" if result.interrupted else "Not"

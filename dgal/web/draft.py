@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ..engine.core.errors import DgalError, InputError
@@ -131,7 +132,7 @@ class Draft:
             raise InputError("some cells cannot be read. Mend the rows marked in red first")
         file = self._repository.file(file_name)
         seen = self.seen if file.name == self.file_name else None
-        content = self.scenario._encoded(file.suffix)
+        content = replace(self.scenario, name=self.reading.document.get("name") or file.stem)._encoded(file.suffix)
         if file.exists() and seen is None:
             raise ChangedOnDisk(f"{file.name} already exists. Save under another name")
         if file.exists() and read_bytes(file) != seen:
@@ -140,6 +141,7 @@ class Draft:
             keep_backup(file, content)  # its formulas, notes or `extends` are not in the draft
         write_atomically(file, content, overwrite=file.exists())
         self.file_name, self.seen, self.unsaved = file.name, content, False
+        self.check()
         return file
 
 

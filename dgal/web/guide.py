@@ -45,7 +45,7 @@ _BLANK_FEATURE: dict[str, Any] = {"size": None, "effects": [{"time_saved": None}
 
 def new_plan() -> Scenario:
     """Three steps in a row and five features. A number that only the user can know is left open, never made up."""
-    frame = destination(None, "New plan", Notes())
+    frame = destination(None, "", Notes())  # with no name, it takes its file's
     steps: dict[str, Any] = {f"S{k}": {"minutes": {"staff": None}, "next": {f"S{k + 1}": 1}} for k in (1, 2, 3)}
     del steps["S3"]["next"]
     process = {"steps": steps, "arrivals": {"S1": None}, "hourly_rates": {"staff": None}}

@@ -18,6 +18,7 @@ from ..engine.core.markers import is_marker
 from ..engine.core.paths import Path, format_path, leaves, value_at
 from ..files.tasks import prepare
 from ..views.formatting import cell, is_number
+from ..views.results import SIMULATED
 from .draft import Draft
 from .panel import Panel, Report
 
@@ -183,9 +184,7 @@ class Tabs:
                 )
             )
             around = dgal.simulate(kept.with_values(asked.plan | row["changes"] | change))
-            blocks += [
-                replace(b, tone="plain") if isinstance(b, Text) and b.tone == "good" else b for b in around.view()
-            ]
+            blocks += map(_as_planned_around, around.view())
         about = {"status": row["status"], "interrupted": asked.interrupted, "warnings": asked.warnings}
         return dgal.Analysis(f"What if: {scenario.name}", lambda _: blocks, **about)
 
@@ -251,7 +250,7 @@ class Tabs:
             with rows.clear():
                 for path in chosen.value:
                     ui.label(chosen.options[path]).classes("pr-4")
-                    for key, label in (("less", "At the least, % lower"), ("more", "At the most, % higher")):
+                    for key, label in (("less", "Down to, % lower"), ("more", "Up to, % higher")):
                         field = ui.number(label, min=0).bind_value(
                             ranges.setdefault(path, {"less": 20, "more": 20}), key
                         )
@@ -285,6 +284,12 @@ class Tabs:
             other = ui.select(self._repository.list(), label="With").props("dense outlined").classes("w-96")
             other.on("focus", lambda: other.set_options(self._repository.list()))
         panel = self._panel("comparison", "Optimizes this scenario and another, and lists the decisions that differ.")
+
+
+def _as_planned_around(block: Block) -> Block:
+    if isinstance(block, Text) and block.text.startswith(SIMULATED):
+        return replace(block, text="That is the plan with the rest planned around the move. It keeps every rule.")
+    return replace(block, tone="plain") if isinstance(block, Text) and block.tone == "good" else block
 
 
 def _present(data: Any, at: str) -> bool:

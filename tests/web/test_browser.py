@@ -273,7 +273,7 @@ def test_prediction_uses_the_ranges_of_the_scenario(page, server, patent):
     page.get_by_label("Samples").fill("20")
     click(page, "Run prediction")
     expect(shown(page)).to_contain_text(f"{dgal.predict(ranged, samples=20)['savings']['mean']:,.2f}")
-    page.get_by_label("At the most, % higher").first.fill("50")
+    page.get_by_label("Up to, % higher").first.fill("50")
     expect(page.get_by_role("checkbox", name="own lows and highs")).not_to_be_checked()
 
 

@@ -91,6 +91,7 @@ def test_from_nothing_to_the_report_in_under_40_cells(page, server):
     choose(page, "To", "4")
     click(page, "Try it")
     expect(shown(page)).to_contain_text("Moved Letters from never to release 4")
+    look(page, "what-if")
     tab(page, "4 Plan")
     choose(page, "Confidence", "80%")
     click(page, "Optimize")
@@ -118,6 +119,7 @@ def test_an_unfinished_plan_survives_a_reload_and_can_be_saved(page, server):
     page.get_by_label("File name").fill("half.json")
     click(page, "Save file")
     expect(page.get_by_text("Saved half.json")).to_be_visible()
+    assert dgal.load(server.folder / "half.json").name == "half"
     steps = dgal.load(server.folder / "half.json").input["process"]["steps"]
     assert [step["minutes"]["staff"] for step in steps.values()] == [12, None, None]
 
