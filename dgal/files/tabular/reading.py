@@ -109,7 +109,10 @@ class Reading:
                 keys.append(count if column.kind == "position" else self.key(row[k], place))
                 if column.kind == "position" and not is_blank(row[k]) and not self._counts(row[k], count + 1):
                     self.faults.append(
-                        (place, f"this is row {count + 1} of its kind. Number the rows 1, 2, 3 in order")
+                        (
+                            place,
+                            f"this is row {count + 1} of its kind. Renumber the rows 1, 2, 3, and what refers to them",
+                        )
                     )
             if None in keys or not self._known(table, keys, position):
                 continue
