@@ -113,7 +113,7 @@ def _view(speakers: list[Names], goals: list[tuple[float, Any]], analysis: Analy
         no_baseline = key == "savings" and row["savings"] is None
         table.append([row["name"], worded_trouble(row) or row["status"] + ", no baseline" * no_baseline, *shown])
     names = [row["name"] for row in rows]
-    columns = ["Scenario", "Status", "Objective", "Savings", f"{key.capitalize()} less the first's", "Certainty"]
+    columns = ["Scenario", "Status", "Objective", "Savings", "Against the first", "Certainty"]
 
     def decision(entry: Row) -> str:
         return next(speaker for k, speaker in enumerate(speakers) if k not in entry["absent"]).of(entry["path"])

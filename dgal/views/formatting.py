@@ -11,6 +11,7 @@ from ..blocks import Block, Table
 
 # Control characters could drive a terminal, and a lone surrogate cannot be encoded.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_PERCENTAGE = re.compile(r"-?[\d,.]+%")
 
 
 def printable(text: str) -> str:
@@ -41,8 +42,13 @@ def cell(value: Any, most_items: int | None = None) -> str:
         return f"{value:.3g}" if 1e-9 < abs(value) < 1 else f"{round(value, 2) + 0.0:,.2f}"
     if isinstance(value, Sequence) and not isinstance(value, str):
         hidden = 0 if most_items is None or len(value) <= most_items + 1 else len(value) - most_items
-        return ", ".join(map(cell, value[: len(value) - hidden])) + (f" and {hidden} more" if hidden else "")
+        return joined(list(map(cell, value[: len(value) - hidden]))) + (f" and {hidden} more" if hidden else "")
     return printable(str(value))
+
+
+def joined(items: list[str]) -> str:
+    """Semicolons keep apart names that hold a comma themselves."""
+    return ("; " if any(", " in item for item in items) else ", ").join(items)
 
 
 def rounded(value: float) -> str:
@@ -58,7 +64,10 @@ def trimmed(table: Table) -> Table:
 
 
 def numeric_columns(table: Table) -> list[bool]:
-    return [any(is_number(row[k]) for row in table.rows) for k in range(len(table.columns))]
+    def numeric(value: Any) -> bool:
+        return is_number(value) or (isinstance(value, str) and bool(_PERCENTAGE.fullmatch(value)))
+
+    return [any(numeric(row[k]) for row in table.rows) for k in range(len(table.columns))]
 
 
 def drawn(blocks: Sequence[Block]) -> list[Block]:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...engine.core.errors import InputError
-from ...engine.core.paths import Path, format_path, value_at
+from ...engine.core.paths import Path, format_path, split_path, value_at
 from ...engine.running.task import Task
 from .. import analysis as shared
 from .distributions import parse
@@ -62,7 +62,10 @@ def draw(task: Task, uncertain: Mapping[Any, Any] | None, samples: int, seed: in
     import numpy as np
 
     if uncertain is None and not (uncertain := task.model.uncertain and task.ask(task.model.uncertain)):
-        raise InputError("nothing in this scenario is uncertain. Give it low and high values, or pass --uncertain")
+        columns = (column for table in task.model.tables for column in table.columns)
+        ends = [column.title for column in columns if shared.is_range_end(task, tuple(split_path(column.at)))][:2]
+        where = f", such as {' and '.join(ends)}" if ends else ""
+        raise InputError(f"nothing in this scenario is uncertain. Give it lows and highs{where}, or pass --uncertain")
     if not isinstance(uncertain, Mapping) or not uncertain:
         raise InputError("uncertain must give a distribution for at least one path")
     if type(samples) is not int or samples < 2 or type(seed) is not int or seed < 0:

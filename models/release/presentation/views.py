@@ -234,14 +234,20 @@ def _detail_tables(data: Json, output: Json, shown: list[tuple[str, Json]]) -> I
 
 
 def _needs_table(shown: list[tuple[str, Json]]) -> Table:
-    first = shown[0][1]
+    first, kinds = shown[0][1], {"cost_per_unit": "Cost"}
+    if "network_cost_per_unit" in first:
+        kinds = {"network_cost_per_unit": "Process cost", "cost_per_unit": "With software,"}
     columns = [
         "Period",
-        *(f"Cost per {item}" for item in first["cost_per_unit"]),
+        *(f"{kind} per {item}" for key, kind in kinds.items() for item in first[key]),
         *(f"Staff: {r}" for r in first["staff"]),
     ]
     rows = [
-        [name, *period["cost_per_unit"].values(), *(float(period["staff"].get(role, 0)) for role in first["staff"])]
+        [
+            name,
+            *(cost for key in kinds for cost in period[key].values()),
+            *(float(period["staff"].get(role, 0)) for role in first["staff"]),
+        ]
         for name, period in shown
     ]
     return Table("Unit cost and full-time staff", columns, rows, detail=True)

@@ -50,4 +50,5 @@ def names_of(entries: Json) -> dict[str, str]:
 
 
 def listed(names: list[str], most: int = 3) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+    between = "; " if any(", " in name for name in names[:most]) else ", "
+    return between.join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
