@@ -37,8 +37,9 @@ def in_period(values: Json, index: int) -> Json:
 
 def pay_days_of(data: Json, payer: Json) -> Sequence[int] | None:
     """Those that development or the process lists, else the plan's regular ones. None is each period's last day."""
-    if "pay_days" in payer or "pay_every" not in data:
-        return payer.get("pay_days")
+    listed: Sequence[int] | None = payer.get("pay_days")
+    if listed is not None or "pay_every" not in data:
+        return listed
     return list(range(int(data["pay_every"]), int(data["horizon_days"]) + 1, int(data["pay_every"])))
 
 

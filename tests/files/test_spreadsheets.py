@@ -203,7 +203,7 @@ def test_another_kind_of_spreadsheet_is_named(edited, tmp_path):
         ("Features", "D3", -5, r"must be at least 0, not -5 \[sheet Features, row 3, column D\]"),
         ("Times", "B2", "intake oficer", r"did you mean 'intake officer'\? \[sheet Times, row 2"),
         ("Times", "D2", None, "sheet Times, row 2, column D: is empty"),
-        ("Releases", "A3", 7, "Number the rows 1, 2, 3"),
+        ("Releases", "A3", 7, "Renumber the rows 1, 2, 3"),
         ("Settings", "A5", "Discout rate", "did you mean 'Discount rate'"),
     ],
 )

@@ -62,8 +62,8 @@ def draw(task: Task, uncertain: Mapping[Any, Any] | None, samples: int, seed: in
     import numpy as np
 
     if uncertain is None and not (uncertain := task.model.uncertain and task.ask(task.model.uncertain)):
-        columns = (column for table in task.model.tables for column in table.columns)
-        ends = [column.title for column in columns if shared.is_range_end(task, tuple(split_path(column.at)))][:2]
+        declared = (column for table in task.model.tables for column in table.columns)
+        ends = [column.title for column in declared if shared.is_range_end(task, tuple(split_path(column.at)))][:2]
         where = f", such as {' and '.join(ends)}" if ends else ""
         raise InputError(f"nothing in this scenario is uncertain. Give it lows and highs{where}, or pass --uncertain")
     if not isinstance(uncertain, Mapping) or not uncertain:
