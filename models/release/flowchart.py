@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
+
+import dgal
 
 from ..shared.schema import Json
 
@@ -36,7 +38,7 @@ def effects_of(features: Json, steps: Json) -> list[Effect]:
     for name, feature in features.items():
         for effect in feature.get("effects", ()):
             adoption, source = effect.get("adoption", 1), effect.get("from", END)
-            share = branches(steps[effect["step"]])[source] if effect.get("diverts") else 0.0
+            share = branches(steps[effect["step"]])[source] if "diverts" in effect else 0.0
             found.append(
                 Effect(
                     step=effect["step"],
@@ -58,7 +60,15 @@ class Flowchart:
         self.position = {name: position for position, name in enumerate(self.steps)}
         self.branches = {name: branches(step) for name, step in self.steps.items()}
         self.effects = effects_of(features, self.steps)
-        self.diversions = [effect for effect in self.effects if effect.moves]
+        self.diversions = [effect for effect in self.effects if any(dgal.value_range(effect.moves))]
+
+    def arrows(self, adopted: Sequence[Any]) -> Iterator[tuple[str, str, Any]]:
+        """From, to and the share of visits. A diversion takes from one arrow and gives to another."""
+        for name, shares in self.branches.items():
+            yield from ((name, target, share) for target, share in shares.items())
+        for diversion, adoption in zip(self.diversions, adopted, strict=True):
+            yield diversion.step, diversion.source, -adoption * diversion.moves
+            yield diversion.step, diversion.target, adoption * diversion.moves
 
     def balance(self, adopted: Sequence[float]) -> Any:
         """The matrix that turns visits into arrivals, with each diversion adopted so far."""
@@ -66,12 +76,8 @@ class Flowchart:
 
         at = self.position | {END: len(self.steps)}
         matrix = numpy.diag([*(float(step.get("joins", 1)) for step in self.steps.values()), 0.0])
-        for name, shares in self.branches.items():
-            for target, share in shares.items():
-                matrix[at[target], at[name]] -= share
-        for diversion, adoption in zip(self.diversions, adopted, strict=True):
-            matrix[at[diversion.source], at[diversion.step]] += adoption * diversion.moves
-            matrix[at[diversion.target], at[diversion.step]] -= adoption * diversion.moves
+        for source, target, share in self.arrows(adopted):
+            matrix[at[target], at[source]] -= share
         return matrix[:-1, :-1]
 
     def visits(self, arrivals: Json, adopted: Sequence[float]) -> dict[str, float]:

@@ -1,10 +1,12 @@
 """Analyses whose budget is too small to finish keep their rows, and claim only what they proved."""
 
 import pytest
+from conftest import ROOT
 from oracle import Oracle
 
 import dgal
 from dgal.analyses import study
+from dgal.analyses.sampling import pricing
 from dgal.analyses.sensitivity import sensitivity
 
 DEMAND = "network.demand.application"
@@ -91,6 +93,24 @@ def test_a_share_moves_at_the_cost_of_the_other_branches(monkeypatch, tier):
         by_hand = starter.with_values({"process.steps.Check.next": {"Answer": 1 - again, "Ask again": again}})
         found = rows["process.steps.Check.next.Ask again"][side]
         assert (found["limited"], found["best"]) == (False, pytest.approx(dgal.optimize(by_hand).savings))
+
+
+@pytest.mark.parametrize("case", ["rework-loops", "differing-yields", "process-rework"])
+def test_flows_are_priced_on_arrays_as_by_one_run_a_move(monkeypatch, case):
+    def held():
+        rows = dgal.sensitivity(scenario, paths, workers=1).rows
+        return {(row["path"], side): row[side]["held"] for row in rows if "low" in row for side in ("low", "high")}
+
+    scenario = dgal.load(ROOT / f"tests/cases/{case}.json")
+    paths = ["network.services.*.ratios", "network.demand"]
+    paths = paths if "network" in scenario.input else ["process.steps.*.next", "process.arrivals"]
+    only_hold(monkeypatch)
+    with monkeypatch.context() as patch:
+        patch.setattr(pricing._Job, "__call__", None)
+        at_once = held()
+    monkeypatch.setattr(pricing, "_on_arrays", lambda *_: None)
+    assert at_once == pytest.approx(held())
+    assert len(set(at_once.values())) > 6
 
 
 def test_a_quick_answer_prices_slips_and_knows_refused_values(office, monkeypatch):

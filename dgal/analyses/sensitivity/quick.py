@@ -51,6 +51,11 @@ def quick_sides(today: Today, batch: Batch, paths: list[Path]) -> dict[Path, Row
             if moves and time.time() < end and not batch.interrupted:
                 for move, priced in _priced(today, batch, moves, until).items():
                     found[move.path][move.side] = priced
+        # What a plan turns into costs most to price, so that is done once, for the moves under which it slips.
+        sides = ((path, name, side) for path, row in found.items() for name, side in row.items())
+        if slipping := [_Move(path, name, side["value"]) for path, name, side in sides if side["slips"]]:
+            for move, (figure, _) in _figures(today, task, batch, slipping, until).items():
+                found[move.path][move.side]["held"] = figure
     except KeyboardInterrupt:
         batch.interrupted = True
     return found
@@ -90,7 +95,7 @@ def _verdicts(task: Task, moves: list[_Move], end: float) -> dict[_Move, bool]:
 
 
 def _priced(today: Today, batch: Batch, moves: list[_Move], until: float) -> dict[_Move, Row]:
-    """What a plan turns into costs most to price, so that is done only for the moves under which it slips."""
+    """The plan to the letter. Where it slips, `held` is left for later."""
     task = today.task
     # A baseline with a choice of its own might now choose better, and the savings would be less.
     proves = not (today.as_is and has_markers(task.on(task.ask(task.model.baseline)).ask(task.model.decisions)))
@@ -98,12 +103,9 @@ def _priced(today: Today, batch: Batch, moves: list[_Move], until: float) -> dic
     sides = {}
     for move, (figure, broken) in _figures(today, to_the_letter, batch, moves, until).items():
         best = None if broken else figure
-        known = {"best": best, "held": best, "slips": _slips(today, held, move), "violations": broken}
+        slips = _slips(today, held, move)
+        known = {"best": best, "held": None if slips else best, "slips": slips, "violations": broken}
         sides[move] = unpriced(move.value) | known | today.proved_range(best if proves else None, None)
-    if slipping := [move for move, side in sides.items() if side["slips"]]:
-        turned_out = _figures(today, task, batch, slipping, until)
-        for move in slipping:
-            sides[move]["held"] = turned_out[move][0] if move in turned_out else None
     return sides
 
 

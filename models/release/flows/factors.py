@@ -24,7 +24,9 @@ def reduced(quantity: Any, effects: Sequence[tuple[float, Adoption]]) -> Any:
 
 def tightly_reduced(quantity: Any, effects: Sequence[tuple[float, Adoption]]) -> Any:
     """The same for a quantity that is a cost. It is the largest of planes that meet the product at every yes and no."""
-    if any(operator.ne(*dgal.value_range(saved)) for saved, _ in effects):
+    shares = (share for saved, adoption in effects for share in (saved, *(rise for rise, _ in adoption)))
+    least, most = dgal.value_range(quantity)
+    if least < 0 or most == math.inf or any(operator.ne(*dgal.value_range(share)) for share in shares):
         return reduced(quantity, effects)
     known, open_factors = 1.0, []
     for saved, adoption in effects:
@@ -32,10 +34,9 @@ def tightly_reduced(quantity: Any, effects: Sequence[tuple[float, Adoption]]) ->
         if min(left[:-1]) < 1e-9:  # nothing is left, and then adoption falls
             return reduced(quantity, effects)
         for (before, after), (_, risen) in zip(itertools.pairwise(left), adoption, strict=True):
-            least, most = dgal.value_range(risen)
-            known *= after / before if least else 1.0
-            open_factors += [(max(after / before, 0.0), risen)] if least < most and after != before else []
-    least, most = dgal.value_range(quantity)
+            surely, maybe = dgal.value_range(risen)
+            known *= after / before if surely else 1.0
+            open_factors += [(max(after / before, 0.0), risen)] if surely < maybe and after != before else []
     if not open_factors or not most or not known:
         return known * quantity
     open_factors.sort(key=lambda each: each[0])

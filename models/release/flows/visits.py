@@ -11,9 +11,25 @@ from typing import Any
 
 from ...shared.schema import Json
 from ..flowchart import END, Flowchart
+from .elimination import Equation, are_numbers, solved
 
 Range = tuple[float, float]
 _ROUNDING = 1e-11
+
+
+def visits_of(chart: Flowchart, arrivals: Json, adopted: Sequence[Any]) -> Json:
+    """`chart.visits`, also where arrivals, shares or adoption are expressions."""
+    shares = (share for shares in chart.branches.values() for share in shares.values())
+    if are_numbers([*arrivals.values(), *adopted, *shares, *(each.moves for each in chart.diversions)]):
+        return chart.visits(arrivals, adopted)
+    balance: dict[str, Equation] = {
+        name: {name: -step.get("joins", 1), None: arrivals.get(name, 0)} for name, step in chart.steps.items()
+    }
+    for source, target, share in chart.arrows(adopted):
+        if target != END:
+            balance[target][source] = balance[target].get(source, 0) + share
+    visits = solved(list(balance.values())) or {}
+    return {name: visits[name] for name in chart.steps}
 
 
 class VisitRanges:

@@ -6,7 +6,7 @@ import itertools
 
 import dgal
 
-from ...shared.plans import done_features
+from ...shared.plans import done_features, is_open
 from ...shared.schema import Json
 from ..calendar import in_period
 from ..flowchart import Flowchart
@@ -16,6 +16,8 @@ from ..rules.process.effects import adoption_by_period
 
 def open_visits(data: Json, certain: list[list[str]], possible: list[list[str]]) -> list[Json]:
     """For each period in which a diversion is still open, each step's visits: a number, or a decision."""
+    if _routes_are_drawn(data):
+        return []
     chart, done = Flowchart(data["process"], data["features"]), set(done_features(data))
     ranges, opened = VisitRanges(chart), []
     sides = [list(map(dgal.members, side)) for side in (certain, possible)]
@@ -32,3 +34,15 @@ def open_visits(data: Json, certain: list[list[str]], possible: list[list[str]])
             {name: {"visits": dgal.real(*ends) if ends[0] < ends[1] else ends[0]} for name, ends in found.items()}
         )
     return opened
+
+
+def _routes_are_drawn(data: Json) -> bool:
+    """Only a trace for pricing samples has markers here. It works the visits out, and is never solved."""
+    process = data["process"]
+    effects = (each for feature in data["features"].values() for each in feature.get("effects", ()))
+    values = [
+        *process["arrivals"].values(),
+        *(share for step in process["steps"].values() for share in step.get("next", {}).values()),
+        *(each.get(key) for each in effects if "diverts" in each for key in ("diverts", "adoption")),
+    ]
+    return any(is_open(each) for value in values for each in (value if isinstance(value, list) else [value]))

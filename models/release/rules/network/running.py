@@ -63,7 +63,7 @@ def _throughputs(period: NetworkPeriod, name: str, on: Any, ranges: ItemRanges) 
             quantity = flow[item] = decided[item]
             capped = quantity <= most * on if most < math.inf else dgal.implies(on <= 0, quantity <= 0)
             rules[f"{item} flows only as the process allows"] = dgal.all(capped, not least or quantity >= least * on)
-        elif least == most:
+        elif least is most or least == most:
             flow[item] = least * on
         else:
             path = "throughput", period.position, name, item

@@ -11,6 +11,7 @@ import dgal
 from ....shared.schema import Json
 from ...calendar import back_to_back, cash_flow, in_period, network_period_days, payments
 from ...flows import reuse
+from ...flows.following import with_expressions
 from ...flows.ranges import demand_range, period_setting
 from ...tree import service_tree
 from ...usable import Usable, features_of
@@ -42,6 +43,8 @@ def service_network(network: Json) -> Json:
         period = NetworkPeriod(network, tree, index, setting, demand, usable)
 
         ranges = flow_ranges(index, dgal.members(active), certain=type(active) is list)
+        if type(active) is list and "throughput" not in network:
+            ranges = with_expressions(ranges, tree, network["services"], demand)
         on = switches(tree, list(ranges), dgal.members(active))
         runs = dict(idle)
         for name in on:  # from the leaves up

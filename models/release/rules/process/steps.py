@@ -12,6 +12,7 @@ from ....shared.schema import Json
 from ...calendar import in_period
 from ...flowchart import Effect, Flowchart
 from ...flows.factors import Adoption, reduced, tightly_reduced
+from ...flows.visits import visits_of
 from ..limits import Limit
 from .effects import adoption_by_period
 
@@ -37,9 +38,10 @@ def process_periods(data: Json, process: Json, usable: Sequence[Any], done: Coll
 
 def _visits(chart: Flowchart, arrivals: Json, effects: InForce, given: Json) -> tuple[Json, Json]:
     """visits * joins = arrivals + what other steps send. While diversions are still to be decided, so are visits."""
-    diversions = [(effect, adoption) for effect, adoption in effects if effect.moves]
+    diversions = [(effect, adoption) for effect, adoption in effects if any(dgal.value_range(effect.moves))]
     if not given:
-        return chart.visits(arrivals, [sum(rise * risen for rise, risen in each) for _, each in diversions]), {}
+        adopted = [sum(rise * risen for rise, risen in each) for _, each in diversions]
+        return visits_of(chart, arrivals, adopted), {}
     visits = {name: given[name]["visits"] for name in chart.steps}
     reaching: Json = defaultdict(int, arrivals)
     for name, shares in chart.branches.items():
