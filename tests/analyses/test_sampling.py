@@ -37,6 +37,11 @@ def flattened(risk):
         ("odd-pay-days", {"features.*.size": SIZES, "network.rates": SIZES, "discount_rate": SIZES}),
         ("process-loans", {"features.*.size": SIZES, "features.*.effects.*.time_saved": LOWER}),
         ("process-pay-on-delivery", {"features.*.size": SIZES, "process.steps.*.minutes": SIZES}),
+        (
+            "process-rework",
+            {"features.*.size": SIZES, "process.arrivals": SIZES, "features.*.effects.*.diverts": LOWER},
+        ),
+        ("process-loans", {"features.*.size": SIZES, "features.*.effects.*.adoption": LOWER}),
     ],
 )
 def test_arrays_equal_one_run_a_sample(case, uncertain, monkeypatch):
@@ -68,3 +73,8 @@ def test_the_scenarios_own_ranges_are_the_default(cli):
     assert "nothing in this scenario is uncertain" in cli("predict", "patent-office").err
     risk = json.loads(cli("predict", "insurance-claims", "--samples", 50, "--json").out)
     assert risk["savings"]["p10"] < risk["savings"]["p90"] and 0 < risk["on_time"] < 1
+
+
+def test_a_shipped_scenarios_range_does_not_depend_on_the_clock(monkeypatch):
+    monkeypatch.setattr("dgal.analyses.risk.checking._UNASKED_SECONDS", 1e-9)
+    assert dgal.optimize("insurance-claims").risk["samples"] == 1000

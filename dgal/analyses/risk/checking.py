@@ -49,7 +49,9 @@ def _own_risk(task: Task, result: Result) -> Row:
     as_is = result._reference.run
     sampler = Sampler(task, None, Solver(), as_is.solution if as_is else None)
     try:
-        samples = min(sampler.affordable(result.solution, _UNASKED_SECONDS), _MOST_VALUED)
+        # Where arrays do the work, the clock has no say, so that the same scenario always shows the same range.
+        quick = sampler.priced(result.solution, draw(task, None, 2, _SEED), objective=False).on_arrays
+        samples = _MOST_VALUED if quick else min(sampler.affordable(result.solution, _UNASKED_SECONDS), _MOST_VALUED)
         return {"confidence": None, **checked(sampler, result.solution, samples)}
     except DgalError as error:  # the answer stands without its range
         return {"confidence": None, "error": str(error)}

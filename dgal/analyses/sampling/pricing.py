@@ -36,6 +36,7 @@ class Priced:
     broken: dict[str, Any] = field(default_factory=dict)
     broken_in_baseline: dict[str, Any] = field(default_factory=dict)
     excess: dict[str, Any] = field(default_factory=dict)
+    on_arrays: bool = False
     turned_out: list[dict[Any, Any]] = field(default_factory=list)  # the input's top-level keys that hold decisions
 
 
@@ -199,6 +200,7 @@ def _on_arrays(task: Task, job: _Job, solution: Any, draws: Draws, outcomes: lis
         if not np.allclose(*figures, rtol=1e-9, atol=0) or run.broken.keys() != {n for n, at, _ in rules if at[k]}:
             return
     priced.objective[known], priced.savings[known], priced.done[known] = objective[known], baseline[known], True
+    priced.on_arrays = bool(len(known))
     for found_rules, kept in ((rules, priced.broken), (rules_in_baseline, priced.broken_in_baseline)):
         for name, broken, _ in found_rules:
             kept[name] = kept.get(name, False) | broken
