@@ -41,6 +41,7 @@ def flattened(risk):
             "process-rework",
             {"features.*.size": SIZES, "process.arrivals": SIZES, "features.*.effects.*.diverts": LOWER},
         ),
+        ("rework-loops", {"network.demand": SIZES}),
         ("process-loans", {"features.*.size": SIZES, "features.*.effects.*.adoption": LOWER}),
     ],
 )
@@ -53,6 +54,16 @@ def test_arrays_equal_one_run_a_sample(case, uncertain, monkeypatch):
     monkeypatch.setattr(pricing, "_on_arrays", lambda *_: None)
     assert at_once.failed_samples == 0
     assert flattened(at_once) == pytest.approx(flattened(dgal.predict(scenario, uncertain, **options)), rel=1e-7)
+
+
+def test_a_drawn_demand_is_priced_for_each_way_that_the_plan_slips(patent, monkeypatch):
+    uncertain, options = {"features.*.size": SIZES, "network.demand": SIZES}, {"samples": 150, "workers": 1}
+    runs, sample = [], pricing._Job.sample
+    monkeypatch.setattr(pricing._Job, "sample", lambda *given: runs.append(1) or sample(*given))
+    at_once = dgal.predict(patent, uncertain, **options)
+    assert len(runs) < 100
+    monkeypatch.setattr(pricing, "_on_arrays", lambda *_: None)
+    assert flattened(at_once) == pytest.approx(flattened(dgal.predict(patent, uncertain, **options)), rel=1e-7)
 
 
 @pytest.mark.parametrize(

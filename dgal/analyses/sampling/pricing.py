@@ -21,6 +21,7 @@ from ..study import Solver
 from .draws import Draws, refusals
 
 _CHUNK = 10
+_MOST_OUTCOMES = 50
 _GONE: Any = Ellipsis  # in an outcome, a key of the held input that no longer applies
 
 
@@ -184,12 +185,7 @@ def _on_arrays(task: Task, job: _Job, solution: Any, draws: Draws, outcomes: lis
     from .arrays import Sampled
 
     held = Sampled(job.held, draws, lambda data: data)
-    objective = held.objective()
-    if priced.turned_out:
-        plan = task.on(shared.held(task, solution))
-        pins = [(path, marker) for _, path, marker in plan.ask(task.model.pins)] if task.model.pins else None
-        opened = task if pins is None else plan.on(replaced_each(plan.data, pins))
-        objective = Sampled(opened, draws, lambda data: task.on(data).ask(task.model.decisions), outcomes).objective()
+    objective = _as_it_turns_out(task, job, solution, draws, outcomes) if priced.turned_out else held.objective()
     base = Sampled(job.held, draws, job.baseline) if job.as_is is not None else None
     baseline = base.objective() if base else np.zeros(len(draws))
     rules, rules_in_baseline = list(held.rules()), list(base.rules() if base else ())
@@ -205,6 +201,31 @@ def _on_arrays(task: Task, job: _Job, solution: Any, draws: Draws, outcomes: lis
         for name, broken, _ in found_rules:
             kept[name] = kept.get(name, False) | broken
     priced.excess = {name: excess for name, _, excess in rules if excess is not None}
+
+
+def _as_it_turns_out(task: Task, job: _Job, solution: Any, draws: Draws, outcomes: list[Any]) -> Any:
+    """One trace with the decisions open serves every outcome. Failing that, each common outcome gets its own."""
+    import numpy as np
+
+    from .arrays import Sampled
+
+    plan, objective = task.on(shared.held(task, solution)), np.full(len(draws), np.nan)
+    pins = [(path, marker) for _, path, marker in plan.ask(task.model.pins)] if task.model.pins else None
+    opened = task if pins is None else plan.on(replaced_each(plan.data, pins))
+    with suppress(DgalError, ArithmeticError):
+        objective = Sampled(opened, draws, lambda data: task.on(data).ask(task.model.decisions), outcomes).objective()
+    left = np.flatnonzero(np.isnan(objective)).tolist()
+    for _ in range(_MOST_OUTCOMES):
+        if len(left) < _CHUNK:
+            break
+        outcome = outcomes[left[0]]
+        same = [outcomes[k] == outcome for k in left]
+        alike, left = ([k for k, equal in zip(left, same, strict=True) if equal is wanted] for wanted in (True, False))
+        if len(alike) >= _CHUNK:
+            with suppress(DgalError, ArithmeticError):
+                these = replace(draws, values=draws.values[alike])
+                objective[alike] = Sampled(job.held, these, functools.partial(_with, outcome=outcome)).objective()
+    return objective
 
 
 def _record(priced: Priced, k: int, sample: _Sample) -> None:
