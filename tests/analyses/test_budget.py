@@ -155,7 +155,7 @@ def test_a_point_that_is_not_solved_names_no_best_plan(office, monkeypatch):
 
 
 def test_predict_says_how_many_samples_the_budget_allowed(office):
-    uncertain = {DEMAND: {"distribution": "uniform", "min": 50, "max": 150}}
+    uncertain = {"horizon_days": {"distribution": "uniform", "min": 521, "max": 600}}  # which takes a run a sample
     result = dgal.predict(office, uncertain, samples=50, plan=dgal.optimize(office), budget=0)
     assert (result.samples, result.failed_samples) == (0, 0)
     assert "after 0 of 50 samples" in result.warnings[-1]

@@ -16,6 +16,7 @@ from dgal.analyses.departures import answering, inquiry, nearby
 def no_time_to_finish(monkeypatch):
     """What a budget leaves to a large scenario: the quick answers alone."""
     monkeypatch.setattr(nearby, "_SMALL_NONZEROS", 0)
+    monkeypatch.setattr(nearby, "_MEDIUM_NONZEROS", 0)
     monkeypatch.setattr(inquiry.Inquiry, "refine", lambda *_, **__: None)
 
 
@@ -56,6 +57,21 @@ def test_ranges_hold_the_truth_and_plans_are_real(no_time_to_finish, monkeypatch
                 if not row["question"].startswith("One"):
                     assert row["objective"] <= max(npv for each, npv in plans if each == plan) + 0.01
     assert ranges > 10
+
+
+@pytest.mark.parametrize("shape", ["fixed", "process"])
+def test_room_is_made_for_a_feature_in_a_full_release(no_time_to_finish, monkeypatch, shape):
+    monkeypatch.setattr(nearby, "_MENDING_NODES", 8)  # too few to mend several releases at once
+    scenario = dgal.load(generate(60, 1, shape))
+    plan = dgal.optimize(scenario, gap=0.05)
+    late = [name for name, release in plan.output["plan"].items() if release is None or release > 2]
+    for name in [name for name in late if not scenario.input["features"][name].get("requires")][:3]:
+        result = dgal.explain(scenario, {f"plan.{name}": 1}, plan=plan)
+        (row,) = result.rows
+        moved = {path: to for path, to in (result.plan | row["changes"]).items() if path.startswith("plan.")}
+        assert moved[f"plan.{name}"] == 1
+        priced = dgal.simulate(scenario.with_values(moved))
+        assert priced.feasible and priced.savings >= row["savings"] - 0.01 > 0.8 * plan.savings
 
 
 def test_the_view_says_which_rows_are_ranges(no_time_to_finish):

@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...engine.solving import highs
+from ...engine.solving.improvement import Improver
 from ...engine.solving.neighbourhoods import Neighbourhoods, Structure
-from ...engine.solving.presolve import simplified
+from ...engine.solving.presolve import restricted, simplified
 from ...engine.solving.repair import propagated
 from ...engine.solving.settings import Outcome
 from ...engine.solving.switches import Switches
@@ -21,11 +22,16 @@ from .diving import dived, just_below
 
 Ranges = dict[int, tuple[float, float]]  # by column
 _SMALL_NONZEROS = 3000
+_MEDIUM_NONZEROS = 15_000
 _LONGEST_EXACT_SECONDS = 2.0
+_LONGEST_SEARCH_SECONDS = 1.2
+_FRUITLESS_MOVES = 10
 _LONGEST_POLISH_SECONDS = 0.4
 _LP_SHARE = 0.3  # of the time up to the deadline: the slowest LPs are those of the largest losses
 _MENDING_NODES = 60
+_LEVEL_NODES = 20
 _POLISHING_NODES = 40
+_SHORTEST_LIMIT = 12  # choices in a row that is a shared limit rather than a link
 _DEVEX = 1  # HiGHS's default pricing first works out a weight for every row, at each change of basis
 _DUAL_TOLERANCE = 1e-7
 
@@ -82,6 +88,8 @@ class Nearby:
             return self._exactly(program, x, bound, min(aim, time.monotonic() + _LONGEST_EXACT_SECONDS))
         if x is not None:
             x = self._polished(program, x, known, relaxed, min(aim, time.monotonic() + _LONGEST_POLISH_SECONDS))
+        if x is not None and program.matrix.nnz <= _MEDIUM_NONZEROS:
+            x = self._searched(program, x, relaxed, min(aim, time.monotonic() + _LONGEST_SEARCH_SECONDS))
         return Outcome("stopped", [] if x is None else [x], bound)
 
     def _relaxation(self, program: Program, deadline: float) -> tuple[float, Vector | None]:
@@ -104,13 +112,14 @@ class Nearby:
 
     def _completed(self, start: dict[int, float], deadline: float) -> tuple[Vector, Mask]:
         """`start` with values for the other columns; and which of them have none that fits."""
-        if self._known is None or self._known[0] != start:
+        whole = {column: value for column, value in start.items() if self._program.integral[column]} or start
+        if self._known is None or self._known[0] != whole:
             program = self._program
             x, missing = np.zeros(len(program.cost)), np.ones(len(program.cost), dtype=bool)
             x[list(start)], missing[list(start)] = list(start.values()), False
             x = np.clip(x, program.lower, program.upper)
-            whole = self._dived(program, x, missing, _MENDING_NODES, deadline)
-            self._known = start, *((x, missing) if whole is None else (whole, np.zeros_like(missing)))
+            full = self._dived(program, x, missing, _MENDING_NODES, deadline)
+            self._known = whole, *((x, missing) if full is None else (full, np.zeros_like(missing)))
         return self._known[1:]
 
     def _dived(
@@ -130,33 +139,38 @@ class Nearby:
         moved, steps, around = (np.abs(x - known) > 1e-9) | missing, self._one_step(x), self._around
         levels = self._level[moved & (self._level >= 0)]
         near = around.beside(moved) & program.integral & (self._level < 0)
-        first = levels.min() if len(levels) else 0
-        rings = [np.zeros_like(moved), steps & np.isin(self._level, levels), near]
-        rings.append(around.whole_units(steps & np.isin(self._level, levels)) & (self._level >= first))
         free = np.zeros_like(moved)
-        for count, ring in enumerate(rings):
+        for count, ring in enumerate([np.zeros_like(moved), steps & np.isin(self._level, levels), near]):
             wider = free | missing | around.with_followers(moved | ring)
             if not count or (wider != free).any():
                 if (mended := self._dived(program, x, wider, _MENDING_NODES * (1 + count // 2), deadline)) is not None:
                     return mended
+            if not count and self._level.max() >= 0:
+                if (mended := self._passed_on(program, x, moved, min(levels, default=0), deadline)) is not None:
+                    return mended
             free = wider
-        return self._rounded(program, deadline)
+        if self._level.max() >= 0:  # a dive through many levels takes longer than a full solve
+            return None
+        return self._dived(program, x, np.ones_like(free), 10 * _MENDING_NODES, deadline)
 
-    def _rounded(self, program: Program, deadline: float) -> Vector | None:
-        """Start afresh from the LP: round its fractions one by one, from the earliest option on."""
-        lower, upper = program.lower.copy(), program.upper.copy()
-        x = self._solved_lp(lower, upper, deadline)
-        while x is not None:
-            fractional = np.flatnonzero((self._level >= 0) & (np.abs(x - np.round(x)) > 1e-6))
-            if not len(fractional):
-                x = np.where(self._level >= 0, np.round(x), x)
-                return self._dived(program, x, self._level < 0, 10 * _MENDING_NODES, deadline)
-            at = fractional[np.argmin(self._level[fractional] - x[fractional])]
-            lower[(self._level >= 0) & (self._level <= self._level[at]) & (x > 1 - 1e-6)] = lower[at] = 1
-            if (x := self._solved_lp(lower, upper, deadline)) is None and time.monotonic() < deadline:
-                lower[at] = upper[at] = 0
-                x = self._solved_lp(lower, upper, deadline)
-        return None
+    def _passed_on(self, program: Program, x: Vector, moved: Mask, first: int, deadline: float) -> Vector | None:
+        """Make room one level at a time. What gives way is passed on to the next, whose limits wait for their turn."""
+        x, movable, pattern = x.copy(), program.lower < program.upper, program.matrix != 0
+        shortest = min(_SHORTEST_LIMIT, max(sum(self._structure.ordered) // 2, 2))
+        for level in range(first, self._level.max() + 1):
+            waiting = pattern @ (self._level > level).astype(int) >= shortest
+            now, own = program.rows(~waiting), self._level == level
+            free = self._around.with_followers(own & (self._one_step(x) | moved)) & movable
+            if not free.any() or (level > first and not (abs(now.matrix) @ free)[now.broken_rows(x)].any()):
+                continue
+            part = restricted(now, free, x)
+            solver = highs.solved_quickly(replace(part, offset=0.0), deadline, self._never, mip_max_nodes=_LEVEL_NODES)
+            if (values := highs.point(solver)) is None:
+                return None
+            x[free] = part.rounded(values)
+        unsettled = abs(self._by_column).T @ program.broken_rows(x) > 0
+        followers = self._around.with_followers(unsettled & (self._level < 0))
+        return self._dived(program, x, followers, _MENDING_NODES, deadline)
 
     def _polished(self, program: Program, x: Vector, known: Vector, relaxed: Vector | None, deadline: float) -> Vector:
         """Decide again where the bounds moved the LP, and then between each two neighbouring options in turn."""
@@ -180,6 +194,15 @@ class Nearby:
             if (better := bettered(x, self._one_step(x) & (self._level == level), _POLISHING_NODES, deadline)) is not x:
                 x, stirred = better, stirred | {level - 1, level + 1} - {-1}
         return x
+
+    def _searched(self, program: Program, x: Vector, relaxed: Vector | None, deadline: float) -> Vector:
+        """With few choices to a level, making room is lumpy, and the search's wider moves are quick enough to help."""
+        self._around.relaxation = relaxed
+        improver = Improver(program, self._around, deadline, self._never)
+        improver.offer(x)
+        while time.monotonic() < deadline and improver.moves_since_best < _FRUITLESS_MOVES:
+            improver.step()
+        return x if improver.best is None else improver.best
 
     def _exactly(self, program: Program, x: Vector | None, bound: float, deadline: float) -> Outcome:
         solver = highs.solved_quickly(program, deadline, self._never, x, mip_rel_gap=0.0, mip_max_nodes=2**30)
