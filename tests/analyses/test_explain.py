@@ -9,7 +9,7 @@ from random_scenarios import random_input
 
 import dgal
 from benchmarks.generator import generate
-from dgal.analyses.departures import answering, inquiry, nearby
+from dgal.analyses.departures import answering, inquiry, mending, nearby
 
 
 @pytest.fixture
@@ -61,7 +61,7 @@ def test_ranges_hold_the_truth_and_plans_are_real(no_time_to_finish, monkeypatch
 
 @pytest.mark.parametrize("shape", ["fixed", "process"])
 def test_room_is_made_for_a_feature_in_a_full_release(no_time_to_finish, monkeypatch, shape):
-    monkeypatch.setattr(nearby, "_MENDING_NODES", 8)  # too few to mend several releases at once
+    monkeypatch.setattr(mending, "_MENDING_NODES", 8)  # too few to mend several releases at once
     scenario = dgal.load(generate(60, 1, shape))
     plan = dgal.optimize(scenario, gap=0.05)
     late = [name for name, release in plan.output["plan"].items() if release is None or release > 2]
