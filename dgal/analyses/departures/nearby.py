@@ -25,7 +25,7 @@ _MEDIUM_NONZEROS = 15_000
 _LONGEST_EXACT_SECONDS = 2.0
 _LONGEST_SEARCH_SECONDS = 1.2
 _LONGEST_POLISH_SECONDS = 0.4
-_LP_SHARE = 0.3  # of the time up to the deadline: the slowest LPs are those of the largest losses
+_LP_SHARE = 0.3  # of the time aimed at: the slowest LPs are those of the largest losses
 _DEVEX = 1  # HiGHS's default pricing first works out a weight for every row, at each change of basis
 _DUAL_TOLERANCE = 1e-7
 
@@ -64,7 +64,7 @@ class Nearby:
 
     def _solve(self, program: Program, start: dict[int, float], aim: float, deadline: float) -> Outcome:
         now = time.monotonic()
-        bound, relaxed = self._relaxation(program, now + (deadline - now) * _LP_SHARE)
+        bound, relaxed = self._relaxation(program, now + (min(aim, deadline) - now) * _LP_SHARE)
         if bound == math.inf:
             return Outcome("infeasible")
         lower, upper = propagated(program)
