@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -30,6 +31,7 @@ for _panel, _module in (("Run", running), ("Analyse", analyses), ("Files and GUI
 
 def run() -> None:
     """The installed command. It does not wait for a solver thread whose answer is no longer wanted."""
+    gc.set_threshold(200_000, 20, 50)  # at 1,000 features, looking for cycles as often as usual takes a second
     try:
         main()
     except SystemExit as stop:

@@ -113,7 +113,7 @@ class Task:
 
     def ask(self, hook: Callable[..., Any] | None, *arguments: Any) -> Any:
         """What one of the model's optional functions returns for the input; the input where there is none."""
-        with blamed_on_model():
+        with blamed_on_model(), no_garbage_collection():
             return self.data if hook is None else hook(self.data, *arguments)
 
     def bind(self, data: Any) -> Binding:
