@@ -27,7 +27,6 @@ _LONGEST_SEARCH_SECONDS = 1.2
 _LONGEST_POLISH_SECONDS = 0.4
 _LP_SHARE = 0.3  # of the time aimed at: the slowest LPs are those of the largest losses
 _DEVEX = 1  # HiGHS's default pricing first works out a weight for every row, at each change of basis
-_DUAL_TOLERANCE = 1e-7
 
 
 class Unsuited(Exception):
@@ -88,7 +87,7 @@ class Nearby:
         if self._lp.getModelStatus() == highs.Status.kInfeasible:
             return math.inf, None
         latest = np.array(self._lp.getSolution().row_dual)
-        return max(_priced(program, prices) for prices in (self._prices, latest)), relaxed
+        return max(program.least_at(prices) for prices in (self._prices, latest)), relaxed
 
     def _solved_lp(self, lower: Vector, upper: Vector, deadline: float) -> Vector | None:
         lp = self._lp
@@ -108,15 +107,3 @@ class Nearby:
         if status == highs.Status.kTimeLimit and program.integral.any() and found is not None:
             bound = max(bound, solver.getInfo().mip_dual_bound)
         return Outcome("stopped", [each for each in (found, x) if each is not None], bound)
-
-
-def _priced(program: Program, prices: Vector) -> float:
-    """The least that the objective can be, with each row's limit charged at its price. Any prices give a true bound."""
-    if len(prices) != len(program.row_lower) or not np.isfinite(prices).all():
-        return -math.inf
-    limits = np.where(prices > 0, program.row_lower, program.row_upper)
-    prices, limits = (np.where(np.isfinite(limits), each, 0.0) for each in (prices, limits))
-    costs = program.cost - program.matrix.T @ prices
-    ends = np.where(costs > 0, program.lower, program.upper)
-    ends[np.isinf(ends) & (np.abs(costs) <= _DUAL_TOLERANCE)] = 0.0
-    return float(program.offset + prices @ limits + costs @ ends)

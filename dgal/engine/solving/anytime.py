@@ -30,6 +30,7 @@ from .threads import SolverThread
 _LARGE_NONZEROS = 15_000  # from here on, branch and bound may never get near a good plan
 _STAGED_NONZEROS = 60_000  # below this, one wide move does as well
 _PROOF_SECONDS = 10  # with less, branch and bound does not get past the LP's bound on a large program
+_HANDOVER_SECONDS = 0.7  # for the prover to start, and to report
 _LOOSE_GAP = 1e-3
 _STAGNATION = 150  # moves in a row without a gain
 _EFFORT_BEFORE_GUIDANCE = 1e5
@@ -71,7 +72,7 @@ class _Race:
 
     def run(self, structure: Callable[[], Structure]) -> Outcome:
         if self._program.integral.any():
-            self._prover.ask("relax", self._program.relaxed())
+            self._ask_for_relaxation()
             SolverThread(functools.partial(self._guarded, self._improve, structure()), self._stop).start()
         else:
             self._ask_for_proof(None)
@@ -100,6 +101,8 @@ class _Race:
             raise SolverError("the solver's process died, perhaps for lack of memory. Try a smaller scenario")
         if kind == "bound":
             self._bound = max(self._bound, content[0] + self._settings.reference)
+        elif kind == "prices":
+            self._bound = max(self._bound, self._program.least_at(content[0]))
         elif kind in ("point", "own point"):
             self._offer(content[0])
             if kind == "own point" and self._search_decides:
@@ -148,6 +151,13 @@ class _Race:
         x = self._program.rounded(x)
         if not self._points or self._program.value(x) < self._program.value(self._points[-1]):
             self._points = [*self._points[-3:], x]
+
+    def _ask_for_relaxation(self) -> None:
+        """An LP that is cut short still has prices, and so a bound, unless it was presolved."""
+        program, seconds = self._program, self._settings.seconds_left - _HANDOVER_SECONDS
+        # Presolve pays by removing real columns.
+        plain = program.matrix.nnz > _STAGED_NONZEROS and program.integral.mean() > 0.9 and seconds > 0
+        self._prover.ask("relax", program.relaxed(), **({"presolve": "off", "time_limit": seconds} if plain else {}))
 
     def _ask_for_proof(self, start: Vector | None) -> None:
         settings = self._settings

@@ -51,6 +51,8 @@ def _serve() -> None:
         info = highs.getInfo()
         found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
         values = numpy.array(highs.getSolution().col_value) if found else None
+        if highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit:
+            report("prices", numpy.array(highs.getSolution().row_dual))
         report(kind, highs.getModelStatus().name, values, info.objective_function_value, info.mip_dual_bound)
 
 

@@ -4,11 +4,13 @@ import concurrent.futures
 import itertools
 import json
 import math
+import queue
 import signal
 import subprocess
 import sys
 import threading
 
+import numpy
 import pytest
 from conftest import ROOT, cents
 from oracle import Oracle
@@ -18,9 +20,10 @@ import dgal
 from benchmarks.generator import SHAPES, generate
 from dgal.engine.running import deciding
 from dgal.engine.running.trace import Traced
-from dgal.engine.solving import driver, rounding
+from dgal.engine.solving import driver, highs, rounding
 from dgal.engine.solving.neighbourhoods import Neighbourhoods
 from dgal.engine.solving.presolve import simplified
+from dgal.engine.solving.prover import Prover
 from dgal.files.tasks import prepare
 
 
@@ -67,6 +70,19 @@ def test_a_start_is_never_lost_and_the_search_improves_on_the_greedy_plan():
     assert seen[:3] == sorted(seen[:3])
     assert first.objective > seen[0]
     assert dgal.optimize(scenario, start=first, progress=at_first_plan).objective >= first.objective - 0.01
+
+
+def test_an_lp_that_is_cut_short_still_gives_a_true_bound():
+    task = prepare(generate(200, 1))
+    lp = simplified(Traced(task, task.ask(task.model.decisions)).program).relaxed()
+    inbox = queue.SimpleQueue()
+    with Prover(inbox) as prover:
+        prover.ask("relax", lp, presolve="off", time_limit=0.02)
+        kind, prices = inbox.get(timeout=60)
+    whole = highs.solved(lp, math.inf)
+    least = whole.getInfo().objective_function_value
+    assert kind == "prices" and -math.inf < lp.least_at(prices) < least
+    assert lp.least_at(numpy.array(whole.getSolution().row_dual)) == pytest.approx(least)
 
 
 def test_a_wrong_heuristic_cannot_get_in(always_search):
