@@ -160,9 +160,10 @@ def is_whole(task: Task, path: Path) -> bool:
     return "integer" in (inner_schema(task.model.schema, *path).get("type") or ())
 
 
-def fault(task: Task, path: Path, value: float) -> str | None:
+def fault(task: Task, path: Path, value: float, *, shares_give_way: bool = False) -> str | None:
     """Why the model's input cannot have `value` at `path`, if it cannot."""
-    data, marker = replaced_each(task.data, moved_to(task, path, value)), enclosing_marker(task.data, path)
+    changed = moved_to(task, path, value) if shares_give_way else [(path, value)]
+    data, marker = replaced_each(task.data, changed), enclosing_marker(task.data, path)
     if marker is not None and (broken := marker_fault(value_at(data, marker))):
         return broken
     try:

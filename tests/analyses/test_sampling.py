@@ -89,3 +89,9 @@ def test_the_scenarios_own_ranges_are_the_default(cli):
 def test_a_shipped_scenarios_range_does_not_depend_on_the_clock(monkeypatch):
     monkeypatch.setattr("dgal.analyses.risk.checking._UNASKED_SECONDS", 1e-9)
     assert dgal.optimize("insurance-claims").risk["samples"] == 1000
+
+
+def test_a_share_drawn_alone_is_refused_and_not_priced_as_another():
+    starter = dgal.Scenario("release_schedule", dgal.registry.get("release_schedule").example)
+    uncertain = {"process.steps.Check.next.Ask again": {"distribution": "uniform", "min": 0.49, "max": 0.51}}
+    assert dgal.predict(starter, uncertain, samples=20).failed_samples == 20

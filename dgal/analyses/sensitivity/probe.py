@@ -63,7 +63,7 @@ class Probe:
         @functools.cache
         def refused(value: float) -> bool:
             self._left()
-            return bool(shared.fault(self._task, self._path, value))
+            return bool(shared.fault(self._task, self._path, value, shares_give_way=True))
 
         steps: list[float] = []
         for value in map(self.scaled, factors):

@@ -79,7 +79,7 @@ def _verdicts(task: Task, moves: list[_Move], end: float) -> dict[_Move, bool]:
     if not moves or time.time() >= end:
         return {}
     if len(moves) == 1:
-        return {moves[0]: not shared.fault(task, moves[0].path, moves[0].value)}
+        return {moves[0]: not shared.fault(task, moves[0].path, moves[0].value, shares_give_way=True)}
     apart = len({move.path[:-1] for move in moves}) == len(moves)
     if apart and enclosing_marker(task.data, moves[0].path) is None:
         with suppress(InputError):
