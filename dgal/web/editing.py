@@ -142,25 +142,34 @@ class Editor:
             targets.append(len(rows))
             self.add_row(table)
         pasted = [dict(zip(places, map(str.strip, line), strict=False)) for line in lines]
-        for target, cells in _paired_by_id(rows, targets, pasted, len(self._tables[table].keys)):
+        for target, cells in _paired_by_id(rows, targets, pasted, self._tables[table]):
             for k, cell in cells.items():
                 rows[target][k] = cell
         return len(lines)
 
 
 def _paired_by_id(
-    rows: list[list[str]], targets: list[int], pasted: list[dict[int, str]], keys: int
+    rows: list[list[str]], targets: list[int], pasted: list[dict[int, str]], table: Table
 ) -> list[tuple[int, dict[int, str]]]:
-    """A line goes to the one of `targets` that has its id, so that the row's other cells stay its own."""
-    free, paired, strangers = list(targets), [], []
-    for cells in pasted:
-        own = next((at for at in free if all(cells.get(k) == rows[at][k].strip() for k in range(keys))), None)
-        if own is None:
-            strangers.append(cells)
-        else:
-            free.remove(own)
-            paired.append((own, cells))
-    return paired + list(zip(free, strangers, strict=True))
+    """A line goes to the one of `targets` that has its id, so that the row's other cells stay its own.
+
+    Among rows with one id, such as a feature's effects, the ids that they refer to decide.
+    """
+    keys = range(len(table.keys))
+    referring = [k for k, column in enumerate(columns_of(table)) if column.refers_to]
+    free, paired = list(targets), []
+    for also in (referring, []):
+        strangers = []
+        for cells in pasted:
+            alike = [*keys, *(k for k in also if k in cells)]
+            own = next((at for at in free if all(cells.get(k) == rows[at][k].strip() for k in alike)), None)
+            if own is None or not cells[0]:
+                strangers.append(cells)
+            else:
+                free.remove(own)
+                paired.append((own, cells))
+        pasted = strangers
+    return paired + list(zip(free, pasted, strict=True))
 
 
 def _headed(line: list[str], columns: Sequence[Column]) -> list[int] | None:

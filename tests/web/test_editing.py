@@ -101,6 +101,19 @@ def test_rows_pasted_in_another_order_keep_their_other_cells(claims):
     assert claims.ready().input["process"]["steps"] == before
 
 
+def test_a_features_effects_pasted_in_another_order_keep_their_other_cells(claims):
+    before = claims.ready().input["features"]
+    rows = claims.rows["Effects"]
+    at = next(k for k in range(len(rows)) if rows[k][0] == rows[k + 1][0] and rows[k][1] != rows[k + 1][1])
+    paste(claims, "Effects", "\n".join("\t".join(row[:2]) for row in (rows[at + 1], rows[at])), [at, at + 1])
+    assert claims.ready().input["features"] == before
+
+
+def test_lines_with_no_id_are_pasted_in_their_order(office):
+    paste(office, "Releases", "\t30\t5\t1\n\t60\t5\t1\n\t90\t5\t1", [3])
+    assert [row[1] for row in office.rows["Releases"][3:]] == ["30", "60", "90"]
+
+
 def test_choices(office, claims):
     assert office.editor.choices(columns(office, "Times")[1]) == ["intake officer", "adjudication officer", "applicant"]
     assert "notice" in office.editor.choices(columns(office, "Demand")[0])
