@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dgal import Caution
 
 from ...shared.schema import Json
+from ..calendar import in_period
 from ..flowchart import Flowchart
 from .amounts import too_long
 
@@ -29,16 +30,16 @@ def _today(chart: Flowchart, arrivals: Json) -> dict[str, float]:
 
 
 def volumes(data: Json, chart: Flowchart) -> Iterator[Caution]:
-    arrivals = _arrivals(data["process"])
-    if not (most := max(arrivals.values())):
+    if not any(_arrivals(data["process"]).values()):
         yield Caution(("process", "arrivals"), "no case ever arrives, so the process costs nothing. Give cases per day")
-        return
+    arrivals = in_period(data["process"]["arrivals"], 0)
+    most = max(arrivals.values())
     first = next(name for name in chart.steps if arrivals.get(name) == most)
     passed_on = _today(chart, {first: most})
     for name, cases in arrivals.items():
-        alike = math.isclose(cases, passed_on[name], rel_tol=0.05) or (cases == most and passed_on[name])
-        if name != first and cases >= most / 10 and alike:
-            message = f"{name!r} already gets {passed_on[name]:,.3g} cases a day from {first!r}, and these come on top"
+        alike = math.isclose(cases, passed_on[name], rel_tol=0.05) or (cases == most and passed_on[name] > most / 2)
+        if name != first and cases > most / 10 and alike:
+            message = f"{name!r} already gets {passed_on[name]:,.0f} cases a day from {first!r}, and these come on top"
             yield Caution(("process", "arrivals", name), f"{message}. Give new cases only where they start")
 
 
@@ -66,6 +67,6 @@ def rates(data: Json, chart: Flowchart) -> Iterator[Caution]:
     for role, rate in hourly.items():
         others = [each for other, each in hourly.items() if other != role and each]
         dear = rate >= 1000 and data.get("currency") in _DEAR_CURRENCIES
-        if dear or (others and (rate >= 20 * statistics.median(others) or rate >= 8 * max(others))):
+        if dear or (others and (rate >= 20 * statistics.median(others) or rate >= 12 * max(others))):
             message = f"{rate:,.0f} an hour looks like pay for a day, month or year. Give it for one hour"
             yield Caution(("process", "hourly_rates", role), message)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 
 import dgal
 from dgal.blocks import Block, Figures, Table, Text
 
 from ...shared.schema import Json
-from ..calendar import period_days
-from .payback import HALF_A_CENT, stretches
+from ..calendar import pay_days_of, period_days
+from .payback import HALF_A_CENT
 from .returns import extra_cash, internal_rate, investment, yearly_savings
 from .wording import in_currency, listed, money, names_of, when
 
@@ -69,12 +70,15 @@ def _effective(irr: float | None, days_per_year: float) -> str:
 
 def _late_savings(data: Json) -> str:
     """By default, all that is saved after the last release counts on the horizon's last day."""
-    years = max(last - first + 1 for _, first, last, _ in stretches(data, "network")) / data.get("days_per_year", 260)
+    given = pay_days_of(data, process := data.get("network", data.get("process", {})))
+    days = sorted({0, *(itertools.accumulate(period_days(data)) if given is None else given), data["horizon_days"]})
+    years = max(later - day for day, later in itertools.pairwise(days)) / data.get("days_per_year", 260)
+    remedy = "list more pay days" if "pay_days" in process else "set Pay every"
     if years <= 1:
         return ""
     return (
         f" Savings count up to {years * 12:.0f} months after they arise, which lowers NPV and IRR;"
-        " set Pay every to count them sooner."
+        f" {remedy} to count them sooner."
     )
 
 

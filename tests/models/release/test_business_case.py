@@ -59,6 +59,7 @@ def test_savings_that_wait_long_for_their_pay_day_are_pointed_out():
     assert "Savings count up to 24 months after" in words(plan(horizon_days=30))
     assert "Savings count" not in words(plan())
     assert "Savings count" not in words(plan(horizon_days=30, pay_every=5))
+    assert "Savings count up to 24 months after" in words(plan(pay_every=20))
     assert "XIRR, the IRR is 50%" in words(plan())  # 100 becomes 150 in a year
 
 

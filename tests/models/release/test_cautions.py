@@ -79,6 +79,13 @@ def test_a_second_entry_and_a_short_busy_step_are_no_slips():
     )
 
 
+def test_two_ways_in_are_no_slip():
+    steps = {"a": {"next": {"b": 0.02, "end": 0.98}}, "b": {}}
+    assert not dgal.validate(*process(steps, (), {"arrivals": {"a": 50, "b": 50}}))
+    by_turns = {"a": [50, 0, 0, 0, 0], "b": [0, 50, 50, 50, 50]}
+    assert not dgal.validate(*process({"a": {"next": {"b": 1}}, "b": {}}, (), {"arrivals": by_turns}))
+
+
 def test_an_item_may_really_end():
     assert dgal.validate(office(AB=intake(compliant=None, fine=0.7) | {"final_outputs": ["fine"]})) == []
 
