@@ -41,8 +41,11 @@ def _what_if(scenario: str) -> dict[str, Any]:
 
 
 def _exact(row: dict[str, Any]) -> bool:
-    """That a question has no feasible answer is exact too."""
-    return bool(row["loss"]["exact"] or row["status"] == "infeasible" if "loss" in row else row["exact"])
+    """That a question has no feasible answer is exact too. A parameter is exact where both of its sides are."""
+    if "loss" in row:
+        return bool(row["loss"]["exact"] or row["status"] == "infeasible")
+    sides = [row[side] for side in ("low", "high") if side in row]
+    return bool(sides) and all(side["least"] == side["most"] and (side["solved"] or side["best"]) for side in sides)
 
 
 def _rows(scenarios: Sequence[str | Path], names: Sequence[str]) -> Iterator[list[str]]:

@@ -157,7 +157,8 @@ class _Race:
         program, seconds = self._program, self._settings.seconds_left - _HANDOVER_SECONDS
         # Presolve pays by removing real columns.
         plain = program.matrix.nnz > _STAGED_NONZEROS and program.integral.mean() > 0.9 and seconds > 0
-        self._prover.ask("relax", program.relaxed(), **({"presolve": "off", "time_limit": seconds} if plain else {}))
+        options: dict[str, Any] = {"presolve": "off", "time_limit": seconds} if plain else {}
+        self._prover.ask("relax", program.relaxed(), **options)
 
     def _ask_for_proof(self, start: Vector | None) -> None:
         settings = self._settings
