@@ -58,8 +58,11 @@ class Batch:
 
         return 1 if self.executor is not None else min(self.workers or _MOST_UNASKED_WORKERS, int(loky.cpu_count()))
 
-    def run(self, job: Callable[[Any], Any], items: Sequence[Any]) -> dict[int, Any]:
-        """By position, in order, what `job` returned for each item that finished, or its Failure."""
+    def run(self, job: Callable[[Any], Any], items: Sequence[Any], *, one_core: bool = False) -> dict[int, Any]:
+        """By position, in order, what `job` returned for each item that finished, or its Failure.
+
+        A slow item is taken to use two cores by itself, unless it is said to keep to `one_core`.
+        """
         done: dict[int, Any] = {}
 
         def record(position: int, outcome: Any) -> None:
@@ -84,7 +87,9 @@ class Batch:
                     seconds.append(time.monotonic() - began)
                     if position in _TIMED_AFTER and self.workers is None:  # the first item also paid for imports
                         rest = {k: each for k, each in enumerate(items) if k not in done}
-                        _spread_if_worthwhile(job, rest, sum(seconds[1:]) / len(seconds[1:]), record)
+                        each = sum(seconds[1:]) / len(seconds[1:])
+                        if one_core or each <= _QUICK_SECONDS:
+                            _spread_if_worthwhile(job, rest, each, record)
         except KeyboardInterrupt:
             self.interrupted = True
         return dict(sorted(done.items()))
@@ -185,8 +190,8 @@ def _in_processes(workers: int, packed: bytes, items: dict[int, Any], record: Ca
 def _spread_if_worthwhile(
     job: Callable[[Any], Any], items: dict[int, Any], seconds_each: float, record: Callable[[int, Any], None]
 ) -> None:
-    """Use every core for many quick items. A slow item uses two by itself. What fails is left to the caller."""
-    if seconds_each > _QUICK_SECONDS or seconds_each * len(items) < _WORTH_SPREADING_SECONDS:
+    """Use every core for many items. What fails is left to the caller."""
+    if seconds_each * len(items) < _WORTH_SPREADING_SECONDS:
         return
     import loky
 

@@ -65,7 +65,7 @@ class Inquiry:
             shares = [_QUICK_SHARE * weight / sum(weights[k:]) for k, weight in enumerate(weights)]
             self._quickly.start = self.best.solution
             items = [(self._questions[key], share) for key, share in zip(fresh, shares, strict=True)]
-            self._record(fresh, self._batch.run(self._quickly, items))
+            self._record(fresh, self._batch.run(self._quickly, items, one_core=True))
             if self._batch.interrupted:
                 return
 

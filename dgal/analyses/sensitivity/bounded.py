@@ -23,7 +23,7 @@ def bounded_sides(today: Today, batch: Batch, rows: dict[Path, Row], share: floa
     changes = (shared.moved_to(today.task, path, rows[path][side]["value"]) for path, side in moves)
     items = [(Question(dict(change)), 1 / (len(moves) - k)) for k, change in enumerate(changes)]
     found = {path: dict(row) for path, row in rows.items()}
-    for k, answer in batch.run(job, items).items():
+    for k, answer in batch.run(job, items, one_core=True).items():
         if isinstance(answer, Answer):
             path, side = moves[k]
             found[path][side] = _narrowed(today, rows[path][side], answer)
