@@ -43,12 +43,17 @@ def pay_days_of(data: Json, payer: Json) -> Sequence[int] | None:
     return list(range(int(data["pay_every"]), int(data["horizon_days"]) + 1, int(data["pay_every"])))
 
 
+def days_of_payment(periods: Sequence[Period], pay_days: Sequence[int] | None) -> list[int]:
+    """In order. What accrues after the last listed day is paid when the horizon ends."""
+    listed = (period.last_day for period in periods if period.days) if pay_days is None else map(int, pay_days)
+    return sorted({*listed, periods[-1].last_day})
+
+
 def payments(
     periods: Sequence[Period], pay_days: Sequence[int] | None, daily: Sequence[Any], once: Sequence[Any]
 ) -> dict[int, Any]:
     """Cash flow by pay day. Each period costs `daily` on every day, and `once` on its first."""
-    listed = (period.last_day for period in periods if period.days) if pay_days is None else map(int, pay_days)
-    days = sorted({*listed, periods[-1].last_day})
+    days = days_of_payment(periods, pay_days)
     cash: dict[int, Any] = dict.fromkeys(days, 0)
     for period, per_day, on_first_day in zip(periods, daily, once, strict=True):
         day = period.first_day

@@ -23,6 +23,10 @@ class Effect(NamedTuple):
     source: str
     target: str
 
+    @property
+    def diverts(self) -> bool:
+        return any(dgal.value_range(self.moves))
+
 
 def branches(step: Json) -> dict[str, float]:
     """Where a step's visits go, as shares. Every parallel branch gets them all."""
@@ -60,7 +64,7 @@ class Flowchart:
         self.position = {name: position for position, name in enumerate(self.steps)}
         self.branches = {name: branches(step) for name, step in self.steps.items()}
         self.effects = effects_of(features, self.steps)
-        self.diversions = [effect for effect in self.effects if any(dgal.value_range(effect.moves))]
+        self.diversions = [effect for effect in self.effects if effect.diverts]
 
     def arrows(self, adopted: Sequence[Any]) -> Iterator[tuple[str, str, Any]]:
         """From, to and the share of visits. A diversion takes from one arrow and gives to another."""

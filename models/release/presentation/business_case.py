@@ -9,7 +9,7 @@ import dgal
 from dgal.blocks import Block, Figures, Table, Text
 
 from ...shared.schema import Json
-from ..calendar import pay_days_of, period_days
+from ..calendar import back_to_back, days_of_payment, pay_days_of, period_days
 from .payback import HALF_A_CENT
 from .returns import extra_cash, internal_rate, investment, yearly_savings
 from .wording import in_currency, listed, money, names_of, when
@@ -70,8 +70,8 @@ def _effective(irr: float | None, days_per_year: float) -> str:
 
 def _late_savings(data: Json) -> str:
     """By default, all that is saved after the last release counts on the horizon's last day."""
-    given = pay_days_of(data, process := data.get("network", data.get("process", {})))
-    days = sorted({0, *(itertools.accumulate(period_days(data)) if given is None else given), data["horizon_days"]})
+    process = data.get("network", data.get("process", {}))
+    days = [0, *days_of_payment(back_to_back(period_days(data)), pay_days_of(data, process))]
     years = max(later - day for day, later in itertools.pairwise(days)) / data.get("days_per_year", 260)
     remedy = "list more pay days" if "pay_days" in process else "set Pay every"
     if years <= 1:

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ...shared.schema import Json
-from ..calendar import back_to_back, pay_days_of, period_days
+from ..calendar import back_to_back, days_of_payment, pay_days_of, period_days
 from ..rules.software_development import software_development
 
 HALF_A_CENT = 0.005
@@ -19,9 +19,7 @@ def stretches(data: Json, side: str) -> Iterator[tuple[int, int, int, float]]:
     """Runs of days with one period and one pay day: the period, the first and last day, and the discount factor."""
     terms = data["development"] if side == "software" else data.get("network", data.get("process", {}))
     periods = back_to_back(period_days(data))
-    ends = [period.last_day for period in periods]
-    listed = pay_days_of(data, terms)
-    pay_days = sorted({*map(int, ends if listed is None else listed), ends[-1]})
+    pay_days = days_of_payment(periods, pay_days_of(data, terms))
     growth = 1 + data.get("discount_rate", 0) / data.get("days_per_year", 260)
     for index, period in enumerate(periods):
         day = period.first_day

@@ -38,7 +38,7 @@ def process_periods(data: Json, process: Json, usable: Sequence[Any], done: Coll
 
 def _visits(chart: Flowchart, arrivals: Json, effects: InForce, given: Json) -> tuple[Json, Json]:
     """visits * joins = arrivals + what other steps send. While diversions are still to be decided, so are visits."""
-    diversions = [(effect, adoption) for effect, adoption in effects if any(dgal.value_range(effect.moves))]
+    diversions = [(effect, adoption) for effect, adoption in effects if effect.diverts]
     if not given:
         adopted = [sum(rise * risen for rise, risen in each) for _, each in diversions]
         return visits_of(chart, arrivals, adopted), {}
