@@ -9,7 +9,7 @@ from typing import Any
 from ..engine.core.errors import InputError
 from ..engine.core.lookup import matches
 from ..engine.core.markers import is_marker, marker_fault
-from ..engine.core.paths import Path, format_path, found, leaves, replaced_each, value_at
+from ..engine.core.paths import Path, format_path, found, leaves, replaced, replaced_each, value_at
 from ..engine.core.validation import inner_schema
 from ..engine.running.result import Result, decided_paths, decided_values
 from ..engine.running.task import Task, blamed_on_model
@@ -160,10 +160,9 @@ def is_whole(task: Task, path: Path) -> bool:
     return "integer" in (inner_schema(task.model.schema, *path).get("type") or ())
 
 
-def fault(task: Task, path: Path, value: float, *, shares_give_way: bool = False) -> str | None:
+def fault(task: Task, path: Path, value: float) -> str | None:
     """Why the model's input cannot have `value` at `path`, if it cannot."""
-    changed = moved_to(task, path, value) if shares_give_way else [(path, value)]
-    data, marker = replaced_each(task.data, changed), enclosing_marker(task.data, path)
+    data, marker = replaced(task.data, path, value), enclosing_marker(task.data, path)
     if marker is not None and (broken := marker_fault(value_at(data, marker))):
         return broken
     try:

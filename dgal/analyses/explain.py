@@ -26,7 +26,7 @@ from .limits import outside
 from .names import Names
 from .study import Options, nothing_to_analyse, published
 
-Question = tuple[str, Mapping[Any, Any]]
+Question = tuple[Any, ...]  # its words, its change, and any caveat
 
 
 @published()
@@ -80,11 +80,11 @@ def explain(
         listed = cell(names.changes(moved), 8)
         warnings.append(f"The plan given is not the best for this scenario. Losses are from one with {listed}.")
     own = bool(task.model.questions) and not pins
+    questions = _questions(task, pins, best.solution)
     asked = {
         words: names.within(words, change) if own else ", ".join(names.changes(change))
-        for words, change in _questions(task, pins, best.solution)
+        for words, change, *_ in questions
     }
-    questions = task.on(best.solution).ask(task.model.questions) if own else ()
     caveats = [text for _, _, *more in questions for text in more]
     view = functools.partial(_view, names, asked, list(dict.fromkeys(caveats)))
     return Analysis(title, view, **summary, interrupted=batch.interrupted, plan=decided, rows=rows, warnings=warnings)
@@ -108,7 +108,7 @@ def _questions(task: Task, pins: Mapping[str, Any] | None, solution: Any) -> lis
     if pins:
         return [(_worded(pins), pins)]
     if task.model.questions:
-        return [(words, change) for words, change, *_ in task.on(solution).ask(task.model.questions)]
+        return list(task.on(solution).ask(task.model.questions))
     return list(_one_step_aside(task, solution))
 
 

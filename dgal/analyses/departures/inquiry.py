@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -19,7 +19,7 @@ from ..batch import Batch, Failure
 from ..study import Solver
 from .answering import Answer, Question, Quickly, question, thoroughly
 
-Asking = Callable[[Any], Iterable[tuple[str, Mapping[Any, Any]]]]
+Asking = Callable[[Any], Iterable[tuple[Any, ...]]]
 _BEST = ""  # the key of the question that changes nothing
 _OWN_TRACE_WEIGHT = 4
 _QUICK_SHARE = 0.7  # the rest covers checking the answers
@@ -109,7 +109,7 @@ class Inquiry:
 
     def _fresh_questions(self) -> list[str]:
         self._asked = []
-        for words, change in self._ask(self.best.solution):
+        for words, change, *_ in self._ask(self.best.solution):
             self._asked.append((words, key := repr(change)))
             if key not in self._questions:
                 paths = [path for text in change for path in self._places(text)]

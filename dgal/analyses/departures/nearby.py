@@ -81,21 +81,18 @@ class Nearby:
 
     def _relaxation(self, program: Program, deadline: float) -> tuple[float, Vector | None]:
         """A bound, even where the LP is cut short, and the LP's solution where it is not."""
+        lp, count = self._lp, len(program.lower)
         if self._basis.valid:
-            self._lp.setBasis(self._basis)
-        relaxed = self._solved_lp(program.lower, program.upper, deadline)
-        if self._lp.getModelStatus() == highs.Status.kInfeasible:
-            return math.inf, None
-        latest = np.array(self._lp.getSolution().row_dual)
-        return max(program.least_at(prices) for prices in (self._prices, latest)), relaxed
-
-    def _solved_lp(self, lower: Vector, upper: Vector, deadline: float) -> Vector | None:
-        lp = self._lp
-        lp.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+            lp.setBasis(self._basis)
+        lp.changeColsBounds(count, np.arange(count, dtype=np.int32), program.lower, program.upper)
         lp.setOptionValue("time_limit", lp.getRunTime() + max(deadline - time.monotonic(), 0.001))
         with highs.own_scheduler():
             lp.run()
-        return highs.point(lp) if lp.getModelStatus() == highs.Status.kOptimal else None
+        if lp.getModelStatus() == highs.Status.kInfeasible:
+            return math.inf, None
+        relaxed = highs.point(lp) if lp.getModelStatus() == highs.Status.kOptimal else None
+        latest = np.array(lp.getSolution().row_dual)
+        return max(program.least_at(prices) for prices in (self._prices, latest)), relaxed
 
     def _exactly(self, program: Program, x: Vector | None, bound: float, deadline: float) -> Outcome:
         solver = highs.solved_quickly(program, deadline, threading.Event(), x, mip_rel_gap=0.0, mip_max_nodes=2**30)

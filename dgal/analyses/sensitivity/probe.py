@@ -63,7 +63,7 @@ class Probe:
         @functools.cache
         def refused(value: float) -> bool:
             self._left()
-            return bool(shared.fault(self._task, self._path, value, shares_give_way=True))
+            return bool(shared.fault(self.at(value), self._path, value))
 
         steps: list[float] = []
         for value in map(self.scaled, factors):

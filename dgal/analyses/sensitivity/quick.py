@@ -78,12 +78,16 @@ def _verdicts(task: Task, moves: list[_Move], end: float) -> dict[_Move, bool]:
     """Whether the input allows each move. Many are checked at once, but never two that may limit each other."""
     if not moves or time.time() >= end:
         return {}
+
+    def moved() -> Task:
+        return task.on(replaced_each(task.data, [change for move in moves for change in move.changes(task)]))
+
     if len(moves) == 1:
-        return {moves[0]: not shared.fault(task, moves[0].path, moves[0].value, shares_give_way=True)}
+        return {moves[0]: not shared.fault(moved(), moves[0].path, moves[0].value)}
     apart = len({move.path[:-1] for move in moves}) == len(moves)
     if apart and enclosing_marker(task.data, moves[0].path) is None:
         with suppress(InputError):
-            task.on(replaced_each(task.data, [change for move in moves for change in move.changes(task)])).checked()
+            moved().checked()
             return dict.fromkeys(moves, True)
     if apart:
         first = set(moves[: len(moves) // 2])
