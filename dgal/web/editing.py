@@ -157,19 +157,24 @@ def _paired_by_id(
     """
     keys = range(len(table.keys))
     referring = [k for k, column in enumerate(columns_of(table)) if column.refers_to]
-    free, paired = list(targets), []
+    free: dict[tuple[str | None, ...], list[int]] = {}
+    for at in (at for at in targets if rows[at][0].strip()):
+        free.setdefault(tuple(rows[at][k].strip() for k in keys), []).append(at)
+    paired: dict[int, dict[int, str]] = {}
     for also in (referring, []):
         strangers = []
         for cells in pasted:
-            alike = [*keys, *(k for k in also if k in cells)]
-            own = next((at for at in free if all(cells.get(k) == rows[at][k].strip() for k in alike)), None)
-            if own is None or not cells[0]:
+            namesakes = free.get(tuple(map(cells.get, keys)), [])
+            own = next(
+                (at for at in namesakes if all(cells[k] == rows[at][k].strip() for k in also if k in cells)), None
+            )
+            if own is None:
                 strangers.append(cells)
             else:
-                free.remove(own)
-                paired.append((own, cells))
+                namesakes.remove(own)
+                paired[own] = cells
         pasted = strangers
-    return paired + list(zip(free, pasted, strict=True))
+    return [*paired.items(), *zip((at for at in targets if at not in paired), pasted, strict=True)]
 
 
 def _headed(line: list[str], columns: Sequence[Column]) -> list[int] | None:
