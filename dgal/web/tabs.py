@@ -288,7 +288,7 @@ class Tabs:
 
 def _as_planned_around(block: Block) -> Block:
     if isinstance(block, Text) and block.text.startswith(SIMULATED):
-        return replace(block, text="That is the plan with the rest planned around the move. It keeps every rule.")
+        return Text("That is the plan with the rest planned around the move. It keeps every rule.")
     return replace(block, tone="plain") if isinstance(block, Text) and block.tone == "good" else block
 
 

@@ -153,6 +153,7 @@ def test_optimize_move_a_feature_and_download(page, server):
     click(page, "Try it")
     expect(shown(page)).to_contain_text("breaks: release 2 capacity")
     expect(shown(page)).to_contain_text("costs 19,474.16. That also means Adjudication notes: release 3")
+    expect(shown(page)).to_contain_text("That is the plan with the rest planned around the move.")
     choose(page, "Move", "Adjudication notes")
     choose(page, "To", "1")
     click(page, "Try it")
