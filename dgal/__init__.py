@@ -17,27 +17,28 @@ from .analyses.predict import predict
 from .analyses.risk.tradeoff import tradeoff
 from .analyses.sensitivity.sensitivity import sensitivity
 from .analyses.sweep import sweep
+from .core.cautions import Caution
+from .core.errors import DgalError, InputError, ModelError, Problem, SolverError, Undecided, suggest
+from .core.markers import boolean, choice, integer, real, subset
+from .core.registry import Model, model, registry
+from .core.validation import schema_problems
 from .engine import (
-    Caution,
-    DgalError,
-    InputError,
-    Model,
-    ModelError,
-    Problem,
     Progress,
-    SolverError,
     Trace,
-    Undecided,
     Violation,
+    if_then_else,
+    implies,
     linear_constraints,
-    model,
-    registry,
-    suggest,
+    maximum,
+    members,
+    minimum,
+    not_,
+    piecewise,
+    select,
+    value_range,
 )
-from .engine.data import boolean, choice, integer, real, schema_problems, subset
-from .engine.expressions import all_ as all
-from .engine.expressions import any_ as any
-from .engine.expressions import if_then_else, implies, maximum, members, minimum, not_, piecewise, select, value_range
+from .engine import all_ as all
+from .engine import any_ as any
 from .files.parts import parts
 from .files.repository import Repository
 from .files.scenario import Scenario, load

@@ -10,9 +10,11 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from .engine import InputError, Model, Settings, SolverError, Task, checked_solver, decide
-from .engine.data import is_marker
-from .engine.expressions import Symbol, Truth, all_, flat
+from .core.errors import InputError, SolverError
+from .core.markers import is_marker
+from .core.registry import Model
+from .engine import Settings, Symbol, Task, Truth, all_, decide, flat
+from .files.tasks import checked_solver
 from .search import search
 
 __all__ = ["all", "debug", "max", "merge", "min", "optimize", "startDebug"]

@@ -10,20 +10,10 @@ from typing import Any
 from .analyses.risk.optimize import checked_confidence, optimize_under_uncertainty
 from .analyses.risk.out_of_sample import with_own_risk
 from .analyses.study import stated_confidence
-from .engine import (
-    Objective,
-    Progress,
-    Settings,
-    Trace,
-    Traced,
-    check_agreement,
-    checked_limits,
-    checked_solver,
-    no_garbage_collection,
-    optimize_task,
-    simulate_task,
-)
-from .files.tasks import prepare
+from .core.garbage_collection import no_garbage_collection
+from .core.registry import Objective
+from .engine import Progress, Settings, Trace, Traced, check_agreement, optimize_task, simulate_task
+from .files.tasks import checked_limits, checked_solver, prepare
 from .views.viewable import Result, viewable
 
 

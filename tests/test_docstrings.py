@@ -51,7 +51,9 @@ def test_the_example_gives_what_it_shows(name, tmp_path, monkeypatch):
 
 def is_engine_class_or_method(member):
     source = getattr(member, "fget", None) or getattr(member, "func", member)
-    return source.__module__.startswith("dgal.engine") and (inspect.isclass(source) or "." in source.__qualname__)
+    return source.__module__.startswith(("dgal.engine", "dgal.core")) and (
+        inspect.isclass(source) or "." in source.__qualname__
+    )
 
 
 def test_every_public_name_but_the_engines_classes_has_an_example():

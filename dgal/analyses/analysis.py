@@ -6,20 +6,13 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ..engine import InputError, Result, Task, blamed_on_model, decided_paths, decided_values
-from ..engine.data import (
-    Path,
-    format_path,
-    found,
-    inner_schema,
-    is_marker,
-    leaves,
-    marker_fault,
-    matches,
-    replaced,
-    replaced_each,
-    value_at,
-)
+from ..core.decisions import decided_paths, decided_values
+from ..core.errors import InputError, blamed_on_model
+from ..core.lookup import matches
+from ..core.markers import is_marker, marker_fault
+from ..core.paths import Path, format_path, found, leaves, replaced, replaced_each, value_at
+from ..core.validation import inner_schema
+from ..engine import Result, Task
 from ..views.formatting import difference, is_number, significant
 from .batch import Failure
 from .limits import enclosing_marker

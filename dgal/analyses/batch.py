@@ -17,7 +17,8 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ..engine import InputError, registry
+from ..core.errors import InputError
+from ..core.registry import registry
 from ..search.branch_and_bound import end_with_parent
 
 BatchProgress = Callable[[int, int], Any]

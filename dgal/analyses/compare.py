@@ -6,8 +6,11 @@ import functools
 from typing import Any
 
 from ..blocks import Block, Chart, Table, Text
-from ..engine import InputError, Result, Task, decided_paths
-from ..engine.data import Path, format_path, found, inner_schema
+from ..core.decisions import decided_paths
+from ..core.errors import InputError
+from ..core.paths import Path, format_path, found
+from ..core.validation import inner_schema
+from ..engine import Result, Task
 from ..views.risk import in_words
 from ..views.viewable import Analysis
 from . import conclusions

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ..engine.data import Path, format_path, found, is_marker
+from ..core.markers import is_marker
+from ..core.paths import Path, format_path, found
 from ..views.formatting import cell
 from .analysis import Row, worded_value
 from .names import Names

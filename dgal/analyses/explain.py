@@ -8,9 +8,11 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from ..blocks import Block
-from ..engine import InputError, Result, Task
-from ..engine.data import format_path, is_marker, leaves, value_at, with_values
-from ..engine.expressions import value_range
+from ..core.errors import InputError
+from ..core.lookup import with_values
+from ..core.markers import is_marker
+from ..core.paths import format_path, leaves, value_at
+from ..engine import Result, Task, value_range
 from ..views.formatting import cell
 from ..views.viewable import Analysis
 from . import analysis as shared

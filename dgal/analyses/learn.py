@@ -9,8 +9,10 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..blocks import Block, Chart, Table, Text
-from ..engine import InputError, OutOfTime, Task, complete
-from ..engine.data import Path, format_path, has_markers, replaced_each, value_at
+from ..core.errors import InputError, OutOfTime
+from ..core.markers import has_markers
+from ..core.paths import Path, format_path, replaced_each, value_at
+from ..engine import Task, complete
 from ..files.scenario import Scenario, load
 from ..views.formatting import significant
 from ..views.viewable import Analysis

@@ -6,7 +6,8 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from ..engine.data import Path, format_path, found, is_marker, leaves, marker_demand, marker_range, replaced_each
+from ..core.markers import is_marker, marker_demand, marker_range
+from ..core.paths import Path, format_path, found, leaves, replaced_each
 
 _ABSENT = object()
 

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..engine.data import Path, format_path, found, split_path
+from ..core.paths import Path, format_path, found, split_path
 from ..tables import Column, Table
 from ..views.formatting import is_number
 from .analysis import worded_value

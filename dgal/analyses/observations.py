@@ -10,8 +10,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path as File
 from typing import Any, NamedTuple
 
-from ..engine import InputError, suggest
-from ..engine.data import Path, format_path, is_marker, leaves, matches, plain, value_at
+from ..core.errors import InputError, suggest
+from ..core.lookup import matches
+from ..core.markers import is_marker
+from ..core.paths import Path, format_path, leaves, value_at
+from ..core.plain import plain
 from ..files.storage import read_json
 from ..files.tabular.cells import Notation, Unreadable, header_key, is_blank, read_cell, trimmed
 from ..files.tabular.delimited import read_delimited

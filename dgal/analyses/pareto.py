@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..blocks import Block, Chart, Table, Text
-from ..engine import InputError, ModelError, Task, baseline, decide
-from ..engine.data import single
-from ..engine.expressions import Binding
+from ..core.errors import InputError, ModelError
+from ..core.lookup import single
+from ..engine import Binding, Task, baseline, decide
 from ..views.formatting import spaced
 from ..views.viewable import Analysis
 from . import analysis as shared

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..blocks import Block, Chart, Figures, Table, Text
-from ..engine import InputError, Result, Task
-from ..engine.data import format_path
+from ..core.errors import InputError
+from ..core.paths import format_path
+from ..engine import Result, Task
 from ..views.formatting import rounded
 from ..views.risk import in_words
 from ..views.viewable import Analysis

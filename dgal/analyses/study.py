@@ -10,19 +10,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..engine import (
-    InputError,
-    Objective,
-    Result,
-    Settings,
-    Task,
-    checked_limits,
-    checked_solver,
-    optimize_task,
-    sentences,
-    simulate_task,
-)
-from ..files.tasks import names_model, prepare
+from ..core.cautions import sentences
+from ..core.errors import InputError
+from ..core.registry import Objective
+from ..engine import Result, Settings, Task, optimize_task, simulate_task
+from ..files.tasks import checked_limits, checked_solver, names_model, prepare
 from ..views.formatting import is_number
 from ..views.viewable import Analysis, viewable
 from .analysis import figures

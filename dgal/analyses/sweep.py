@@ -10,8 +10,12 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..blocks import Block, Chart, Table, Text
-from ..engine import InputError, Result, Task
-from ..engine.data import found, is_marker, leaves, plain, replaced, with_values
+from ..core.errors import InputError
+from ..core.lookup import with_values
+from ..core.markers import is_marker
+from ..core.paths import found, leaves, replaced
+from ..core.plain import plain
+from ..engine import Result, Task
 from ..views.formatting import cell, difference, is_number, rounded, significant, spaced
 from ..views.risk import in_words
 from ..views.viewable import Analysis

@@ -13,7 +13,8 @@ from typing import Annotated
 
 import typer
 
-from ..engine import SEARCH_THREAD, DgalError
+from ..core.errors import DgalError
+from ..engine import SEARCH_THREAD
 from ..views.formatting import printable
 from . import analyses, catalogue, files, revising, running
 

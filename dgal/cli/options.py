@@ -15,7 +15,7 @@ from typing import Annotated, Any
 
 import typer
 
-from ..engine import InputError, ModelError, blamed_on_model
+from ..core.errors import InputError, ModelError, blamed_on_model
 from ..files.repository import Repository
 from ..files.scenario import Scenario, load
 from ..files.storage import parse_json, read_json

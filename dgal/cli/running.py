@@ -13,9 +13,9 @@ import typer
 import dgal
 
 from ..analyses.analysis import held
-from ..engine import checked_limits, sentences
+from ..core.cautions import sentences
 from ..files.plans import TABLE_SUFFIXES, read_result, read_table
-from ..files.tasks import prepare
+from ..files.tasks import checked_limits, prepare
 from ..views.formatting import printable
 from . import options as o
 from .progress import status_line

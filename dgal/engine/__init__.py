@@ -1,86 +1,94 @@
 """The engine: a function and its input in, a checked Result out, by way of a trace and CVXPY.
 
-It knows no file, page or release. The rest of dgal uses only the names exported here and by three modules:
-`data` for nested JSON, `expressions` for what a model builds, and `milp` for the traced program.
-Inside, each folder imports only from those after it: running, solving, symbolic, core.
+It knows no file, page or release. The rest of dgal uses only the names exported here and by `milp`.
+Inside, each folder imports only from those after it: running, solving, symbolic.
 """
 
-from .core.cautions import Caution, sentences
-from .core.errors import (
-    DgalError,
-    InputError,
-    MissingBound,
-    ModelError,
-    OutOfTime,
-    Problem,
-    SolverError,
-    Undecided,
-    caller,
-    suggest,
-)
-from .core.registry import Model, Objective, model, registry
 from .running.annotation import Run
 from .running.cvxpy_export import Trace
 from .running.linear_constraints import linear_constraints
 from .running.model_check import check_agreement
 from .running.optimize import optimize_task
-from .running.result import TOO_WIDE, Lazy, Progress, Result, Violation, decided_paths, decided_values
+from .running.result import TOO_WIDE, Lazy, Progress, Result, Violation
 from .running.simulate import baseline, complete, result, simulate_task
 from .running.solve_task import decide, structure_of
-from .running.task import Evaluation, Task, blamed_on_model, no_garbage_collection
+from .running.task import Evaluation, Task
 from .running.trace import Traced
 from .running.trace_verification import Retrace
 from .running.verification import Decided, verified
-from .solving.settings import SEARCH_THREAD, Outcome, Settings, Structure, checked_limits, checked_solver, relative_gap
+from .solving.settings import SEARCH_THREAD, Outcome, Settings, Structure, relative_gap
+from .symbolic.binding import Binding, columns
+from .symbolic.constraints import Name, format_name
+from .symbolic.evaluation import TIE, AtPoint
+from .symbolic.expressions import All, Boolean, Comparison, Indicator, Maximum, Nonlinear, Not, Product, shared
+from .symbolic.flattening import Flattener, Form
+from .symbolic.logic import all_, any_, flat, if_then_else, implies, maximum, minimum, not_, piecewise, value_range
+from .symbolic.operator_hooks import Watch
+from .symbolic.selections import Choice, Subset, members, select
+from .symbolic.symbol import Symbol
+from .symbolic.truth import TESTS, Truth
 
 __all__ = [
     "SEARCH_THREAD",
+    "TESTS",
+    "TIE",
     "TOO_WIDE",
-    "Caution",
+    "All",
+    "AtPoint",
+    "Binding",
+    "Boolean",
+    "Choice",
+    "Comparison",
     "Decided",
-    "DgalError",
     "Evaluation",
-    "InputError",
+    "Flattener",
+    "Form",
+    "Indicator",
     "Lazy",
-    "MissingBound",
-    "Model",
-    "ModelError",
-    "Objective",
-    "OutOfTime",
+    "Maximum",
+    "Name",
+    "Nonlinear",
+    "Not",
     "Outcome",
-    "Problem",
+    "Product",
     "Progress",
     "Result",
     "Retrace",
     "Run",
     "Settings",
-    "SolverError",
     "Structure",
+    "Subset",
+    "Symbol",
     "Task",
     "Trace",
     "Traced",
-    "Undecided",
+    "Truth",
     "Violation",
+    "Watch",
+    "all_",
+    "any_",
     "baseline",
-    "blamed_on_model",
-    "caller",
     "check_agreement",
-    "checked_limits",
-    "checked_solver",
+    "columns",
     "complete",
     "decide",
-    "decided_paths",
-    "decided_values",
+    "flat",
+    "format_name",
+    "if_then_else",
+    "implies",
     "linear_constraints",
-    "model",
-    "no_garbage_collection",
+    "maximum",
+    "members",
+    "minimum",
+    "not_",
     "optimize_task",
-    "registry",
+    "piecewise",
     "relative_gap",
     "result",
-    "sentences",
+    "select",
+    "shared",
     "simulate_task",
     "structure_of",
-    "suggest",
+    "value_range",
     "verified",
 ]

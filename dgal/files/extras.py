@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from importlib.util import find_spec
 
-from ..engine import DgalError
+from ..core.errors import DgalError
 
 
 def require(library: str) -> None:

@@ -7,9 +7,13 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..engine import Caution, InputError, Model, ModelError, Problem, caller, decided_paths, registry
-from ..engine.data import Path, check_input, found, replaced_each
-from ..engine.expressions import Symbol, refuse_misspelt_constraints
+from ..core.cautions import Caution
+from ..core.decisions import decided_paths
+from ..core.errors import InputError, ModelError, Problem, caller
+from ..core.paths import Path, found, replaced_each
+from ..core.registry import Model, registry
+from ..core.validation import check_input, refuse_misspelt_constraints
+from ..engine import Symbol
 
 _Function = Callable[[Any], Any]
 

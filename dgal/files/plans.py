@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..engine import InputError, Task
+from ..core.errors import InputError
+from ..engine import Task
 from .storage import read_bytes, read_json
 from .tabular.cells import Unreadable, header_key, is_blank, read_text
 from .tabular.delimited import read_delimited

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..engine import InputError
+from ..core.errors import InputError
 from .scenario import SUFFIXES, Loader, Scenario, Source, files_in, names_in, shipped_folder
 
 _PORTABLE_NAME = re.compile(r'(?![ .]|~\$)[^/\\:*?"<>|\x00-\x1f\x7f-\x9f\ud800-\udfff]{1,120}(?<![ .])')

@@ -12,8 +12,12 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from ..engine import InputError, Problem, registry, suggest
-from ..engine.data import inner_schema, is_marker, malformed, plain, with_values
+from ..core.errors import InputError, Problem, suggest
+from ..core.lookup import with_values
+from ..core.markers import is_marker, malformed
+from ..core.plain import plain
+from ..core.registry import registry
+from ..core.validation import inner_schema
 from .parts import refuse_open_decisions
 from .storage import MOST_NESTING, decoded, parse_json, read_bytes, too_deeply_nested, write_atomically
 from .tabular.workbook import read_workbook, write_workbook

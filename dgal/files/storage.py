@@ -12,8 +12,8 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from ..engine import InputError, Problem
-from ..engine.data import leaves
+from ..core.errors import InputError, Problem
+from ..core.paths import leaves
 
 MOST_BYTES = 100 * 2**20
 MOST_NESTING = 100

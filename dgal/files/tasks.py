@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
+import numbers
 import os
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ..engine import Caution, InputError, Objective, Problem, Task, registry
-from ..engine.data import is_marker
-from ..engine.expressions import Binding
+from ..core.cautions import Caution
+from ..core.errors import InputError, Problem, SolverError, suggest
+from ..core.markers import is_marker
+from ..core.registry import Objective, registry
+from ..engine import Binding, Task
 from ..search import search
 from .parts import refuse_open_decisions, with_parts
 from .scenario import Scenario, load
@@ -91,3 +95,23 @@ def validate(model: Any, input: Any = None) -> list[Caution]:
     task = prepare(model, input)
     Binding(task.data)
     return list(task.cautions)
+
+
+def checked_limits(time_limit: float | None, gap: float = 0.0) -> float:
+    """The time limit in seconds."""
+    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
+        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {time_limit!r}")
+    if not (isinstance(gap, numbers.Real) and 0 <= gap <= 1):
+        raise InputError(f"the gap must be a fraction from 0 to 1 (1% is 0.01), not {gap!r}")
+    return math.inf if time_limit is None else time_limit
+
+
+def checked_solver(solver: str | None) -> str:
+    name = "HIGHS" if solver is None else str(solver).upper()
+    if name != "HIGHS":
+        import cvxpy
+
+        installed = cvxpy.installed_solvers()
+        if name not in installed:
+            raise SolverError(f"CVXPY has no solver {solver!r} installed{suggest(name, installed)}")
+    return name

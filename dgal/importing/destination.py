@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..engine import InputError, Problem
+from ..core.errors import InputError, Problem
 from ..files.scenario import Scenario, load
 from ..files.tasks import validate
 from .notes import Notes

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..blocks import Block, Text
-from ..engine import InputError, Result, registry
+from ..core.errors import InputError
+from ..core.registry import registry
+from ..engine import Result
 from ..files.scenario import Source, load
 from ..files.storage import write_keeping_backup
 from ..files.tabular.cells import is_blank, read_text

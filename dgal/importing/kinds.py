@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..engine import InputError, suggest
+from ..core.errors import InputError, suggest
 from ..files.scenario import Source
 from ..files.storage import marked_encoding
 from ..views.viewable import Analysis

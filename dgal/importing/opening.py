@@ -16,7 +16,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, Literal, NamedTuple
 
-from ..engine import InputError
+from ..core.errors import InputError
 from ..files.storage import MOST_BYTES, marked_encoding
 
 Form = Literal["xml", "json", "workbook", "text"]

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..blocks import Block, Table, Text
-from ..engine import InputError, registry
-from ..engine.data import found, leaves, replaced
+from ..core.errors import InputError
+from ..core.paths import found, leaves, replaced
+from ..core.registry import registry
 from ..files.scenario import Source, load
 from ..views.formatting import counted, spaced
 from ..views.viewable import Analysis

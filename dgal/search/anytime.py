@@ -16,7 +16,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from ..engine import Outcome, Settings, SolverError, Structure, relative_gap
+from ..core.errors import SolverError
+from ..engine import Outcome, Settings, Structure, relative_gap
 from ..engine.milp import EXACTING, VERDICTS, Program, SolverThread, Vector
 from .dual_bound import DualBoundProcess
 from .lns import LNS

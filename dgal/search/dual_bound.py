@@ -11,7 +11,7 @@ import sys
 import threading
 from typing import Any
 
-from ..engine import SolverError
+from ..core.errors import SolverError
 from ..engine.milp import Program, Vector, highs
 from . import branch_and_bound
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..blocks import Block, Table
-from ..engine import InputError
+from ..core.errors import InputError
 from ..files.storage import read_bytes, write_atomically
 from ..files.tabular.delimited import as_csv
 from .formatting import cell, is_number

@@ -7,8 +7,9 @@ import math
 from collections.abc import Callable
 
 from ..blocks import Block, Figures, Table, Text
-from ..engine import TOO_WIDE, Result, blamed_on_model
-from ..engine.data import format_path, leaves
+from ..core.errors import blamed_on_model
+from ..core.paths import format_path, leaves
+from ..engine import TOO_WIDE, Result
 from .formatting import cell, counted, difference, rounded
 from .risk import risk_sentences, risk_tables, unmet_blocks
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from .. import engine
 from ..blocks import Block, Text
-from ..engine.data import strict
+from ..core.plain import strict
 from .html import fragment, style
 from .report import write_report
 from .results import result_blocks

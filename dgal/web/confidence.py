@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from nicegui import ui
 
-from ..engine import registry
+from ..core.registry import registry
 from ..files.tabular.layout import SETTINGS
 from ..views.formatting import is_number
 from .draft import Draft

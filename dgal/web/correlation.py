@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 from nicegui import ui
 
-from ..engine.data import found
+from ..core.paths import found
 from ..files.tabular.layout import SETTINGS
 from .draft import Draft
 

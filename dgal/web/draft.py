@@ -9,7 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ..engine import Caution, DgalError, InputError, registry
+from ..core.cautions import Caution
+from ..core.errors import DgalError, InputError
+from ..core.registry import registry
 from ..files.repository import Repository
 from ..files.scenario import FORMAT, Loader, Scenario, shipped_folder
 from ..files.storage import read_bytes, write_atomically, write_keeping_backup

@@ -6,8 +6,8 @@ import csv
 import io
 from collections.abc import Collection, Iterator, Sequence
 
-from ..engine import InputError
-from ..engine.data import format_path, split_path
+from ..core.errors import InputError
+from ..core.paths import format_path, split_path
 from ..files.tabular.cells import Notation, Unreadable, is_blank, names_column, read_cell, write_cell
 from ..files.tabular.headers import unit_fault
 from ..files.tabular.layout import OTHER, SETTINGS

@@ -9,7 +9,7 @@ from typing import Any
 
 from nicegui import ui
 
-from ..engine import InputError
+from ..core.errors import InputError
 from ..files.tabular.layout import SETTINGS
 from ..files.tabular.reading import Place
 from ..tables import Column, Table

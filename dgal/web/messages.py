@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..engine import Problem, suggest
-from ..engine.data import Path
+from ..core.errors import Problem, suggest
+from ..core.paths import Path
 from ..files.tabular.layout import SETTINGS, Layout
 from ..files.tabular.reading import Place, Reading
 from ..tables import Table

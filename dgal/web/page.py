@@ -12,7 +12,7 @@ from urllib.parse import urlencode
 
 from nicegui import ui
 
-from ..engine import DgalError
+from ..core.errors import DgalError
 from ..files.repository import Repository
 from ..files.scenario import files_in, names_in, shipped_folder
 from ..files.storage import MOST_BYTES

@@ -8,7 +8,7 @@ from typing import Any
 
 from nicegui import ui
 
-from ..engine import DgalError
+from ..core.errors import DgalError
 from ..views import html, spreadsheet
 from ..views.viewable import Viewable
 

@@ -10,7 +10,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..engine import DgalError, InputError
+from ..core.errors import DgalError, InputError
 from ..files.repository import Repository
 from ..files.scenario import Scenario
 from ..files.storage import read_json, write_atomically

@@ -11,7 +11,7 @@ import uvicorn
 from fastapi import FastAPI
 from nicegui import app, ui
 
-from ..engine import InputError
+from ..core.errors import InputError
 from ..files.repository import Repository
 from .guard import LocalOnly
 from .page import Page

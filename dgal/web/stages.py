@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ..engine import DgalError, InputError
+from ..core.errors import DgalError, InputError
 from ..files.tabular.layout import Layout
 from ..files.tabular.reading import Place, Reading
 from ..files.tasks import validate

@@ -13,7 +13,9 @@ import dgal
 from ..analyses.explain import INTERACTIVE_BUDGET
 from ..analyses.names import Names
 from ..analyses.sensitivity.sensitivity import interactive_budget
-from ..engine.data import format_path, is_marker, leaves, matches, value_at
+from ..core.lookup import matches
+from ..core.markers import is_marker
+from ..core.paths import format_path, leaves, value_at
 from ..files.tasks import prepare
 from ..views.formatting import is_number
 from .board.tab import BoardTab

@@ -3,7 +3,8 @@
 import math
 
 import dgal
-from dgal.engine import Model, Settings, Task, optimize_task
+from dgal.core.registry import Model
+from dgal.engine import Settings, Task, optimize_task
 
 
 def test_a_large_program_is_solved_through_cvxpy_where_a_task_has_no_search():

@@ -10,14 +10,16 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...engine import DgalError, Run, Task
-from ...engine.expressions import (
+from ...core.errors import DgalError
+from ...engine import (
     All,
     Binding,
     Comparison,
     Form,
     Name,
     Not,
+    Run,
+    Task,
     Watch,
     all_,
     format_name,

@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ...engine import InputError, Lazy, Progress, Result, Settings, Task, complete, optimize_task, relative_gap, result
+from ...core.errors import InputError
+from ...engine import Lazy, Progress, Result, Settings, Task, complete, optimize_task, relative_gap, result
 from ...views.formatting import is_number
 from ..analysis import Row, held
 from ..study import stated_confidence

@@ -8,8 +8,10 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from ...engine import DgalError, Lazy, Result, Task
-from ...engine.data import format_path, found, is_marker, leaves
+from ...core.errors import DgalError
+from ...core.markers import is_marker
+from ...core.paths import format_path, found, leaves
+from ...engine import Lazy, Result, Task
 from ...views.formatting import is_number
 from ..analysis import Row, plan_of
 from ..sampling.draws import draw

@@ -12,8 +12,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 
-from ...engine import DgalError, complete
-from ...engine.data import is_marker
+from ...core.errors import DgalError
+from ...core.markers import is_marker
+from ...engine import complete
 from ..analysis import held, turned_out
 from ..sampling.draws import draw
 from .candidates import Candidate

@@ -13,10 +13,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ...engine import ModelError, Settings, Task, baseline, decide
-from ...engine.data import found as found_at
-from ...engine.data import replaced_each
-from ...engine.expressions import Comparison, format_name
+from ...core.errors import ModelError
+from ...core.paths import found as found_at
+from ...core.paths import replaced_each
+from ...engine import Comparison, Settings, Task, baseline, decide, format_name
 from ...views.formatting import is_number
 from ..sampling.draws import Draws, draw
 from ..sampling.slack import Pieces

@@ -9,7 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...blocks import Block, Chart, Table, Text
-from ...engine import InputError, optimize_task
+from ...core.errors import InputError
+from ...engine import optimize_task
 from ...views.formatting import rounded
 from ...views.risk import in_words, least_chance, percent, pull_in_table
 from ...views.viewable import Analysis

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ...engine import ModelError, Task, no_garbage_collection
-from ...engine.data import Path, found, real, replaced_each
-from ...engine.expressions import (
+from ...core.errors import ModelError
+from ...core.garbage_collection import no_garbage_collection
+from ...core.markers import real
+from ...core.paths import Path, found, replaced_each
+from ...engine import (
     TIE,
     All,
     AtPoint,
@@ -23,6 +25,7 @@ from ...engine.expressions import (
     Not,
     Product,
     Subset,
+    Task,
     columns,
     format_name,
 )

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from ...engine import InputError, suggest
+from ...core.errors import InputError, suggest
 from ...views.formatting import is_number
 
 _THREE_POINTS = ("min", "mode", "max")

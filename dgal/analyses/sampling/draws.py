@@ -10,8 +10,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...engine import InputError, Task
-from ...engine.data import Path, format_path, split_path, value_at
+from ...core.errors import InputError
+from ...core.paths import Path, format_path, split_path, value_at
+from ...engine import Task
 from .. import analysis as shared
 from .distributions import parse
 

@@ -10,8 +10,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from ...engine import DgalError, Evaluation, InputError, Task, blamed_on_model, complete, no_garbage_collection
-from ...engine.data import Path, format_path, found, has_markers, leaves, real, replaced_each
+from ...core.errors import DgalError, InputError, blamed_on_model
+from ...core.garbage_collection import no_garbage_collection
+from ...core.markers import has_markers, real
+from ...core.paths import Path, format_path, found, leaves, replaced_each
+from ...engine import Evaluation, Task, complete
 from .. import analysis as shared
 from ..batch import Batch, Failure
 from ..limits import enclosing_marker, moved_under_plan, outside

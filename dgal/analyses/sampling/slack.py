@@ -8,20 +8,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ...engine.expressions import (
-    TESTS,
-    TIE,
-    All,
-    Boolean,
-    Comparison,
-    Flattener,
-    Form,
-    Indicator,
-    Maximum,
-    Not,
-    Product,
-    shared,
-)
+from ...engine import TESTS, TIE, All, Boolean, Comparison, Flattener, Form, Indicator, Maximum, Not, Product, shared
 
 _MOST_PIECES = 32  # of one inequality, where several of its terms must be split
 _DEEPEST = 8

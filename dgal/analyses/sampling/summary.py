@@ -6,8 +6,9 @@ import math
 from collections import Counter
 from typing import Any
 
-from ...engine import Task, decided_paths
-from ...engine.data import Path, format_path, found
+from ...core.decisions import decided_paths
+from ...core.paths import Path, format_path, found
+from ...engine import Task
 from ...views.formatting import is_number
 from ..analysis import Row, held
 from .pricing import Priced

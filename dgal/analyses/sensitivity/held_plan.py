@@ -9,8 +9,10 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ...engine import DgalError, Task
-from ...engine.data import Path, has_markers, value_at
+from ...core.errors import DgalError
+from ...core.markers import has_markers
+from ...core.paths import Path, value_at
+from ...engine import Task
 from .. import analysis as shared
 from ..analysis import Row
 from ..batch import Batch

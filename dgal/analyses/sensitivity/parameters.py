@@ -7,8 +7,11 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from ...engine import InputError, ModelError, Task
-from ...engine.data import Path, inner_schema, is_marker, leaves, replaced_each, value_at
+from ...core.errors import InputError, ModelError
+from ...core.markers import is_marker
+from ...core.paths import Path, leaves, replaced_each, value_at
+from ...core.validation import inner_schema
+from ...engine import Task
 from ...views.formatting import is_number
 from ..analysis import fault, is_range_end, is_whole, numeric_paths
 

@@ -9,20 +9,9 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from ...engine import (
-    Decided,
-    DgalError,
-    Evaluation,
-    Lazy,
-    OutOfTime,
-    Result,
-    Task,
-    baseline,
-    complete,
-    decide,
-    result,
-)
-from ...engine.data import replaced_each
+from ...core.errors import DgalError, OutOfTime
+from ...core.paths import replaced_each
+from ...engine import Decided, Evaluation, Lazy, Result, Task, baseline, complete, decide, result
 from .. import analysis as shared
 from ..analysis import Row
 from ..limits import moved_under_plan

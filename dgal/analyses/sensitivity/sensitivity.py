@@ -7,8 +7,9 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from ...engine import InputError
-from ...engine.data import format_path, is_marker, leaves
+from ...core.errors import InputError
+from ...core.markers import is_marker
+from ...core.paths import format_path, leaves
 from ...views.formatting import is_number
 from ...views.viewable import Analysis
 from ..analysis import Row, figures, same

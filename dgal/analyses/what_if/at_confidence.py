@@ -10,8 +10,8 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...core.lookup import with_values
 from ...engine import Result, Task, optimize_task
-from ...engine.data import with_values
 from ..analysis import Row, figures, held
 from ..batch import Batch, Failure
 from ..risk.candidates import Sampler

@@ -7,8 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ...core.lookup import matches, with_values
+from ...core.markers import is_marker, marker_demand
+from ...core.paths import Path
 from ...engine import Result, Task
-from ...engine.data import Path, is_marker, marker_demand, matches, with_values
 
 
 @dataclass(frozen=True)

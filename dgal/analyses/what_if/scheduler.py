@@ -10,8 +10,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
+from ...core.lookup import with_values
+from ...core.markers import is_marker
+from ...core.paths import found, leaves
 from ...engine import Task, relative_gap
-from ...engine.data import found, is_marker, leaves, with_values
 from ..analysis import Row
 from ..batch import Batch, Failure
 from ..study import SHORTEST_SOLVE, Solver

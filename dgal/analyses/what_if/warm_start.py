@@ -10,9 +10,10 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from ...engine import MissingBound, OutOfTime, Retrace, Task, Traced, baseline, structure_of, verified
-from ...engine.data import Path, value_at, with_values
-from ...engine.expressions import columns
+from ...core.errors import MissingBound, OutOfTime
+from ...core.lookup import with_values
+from ...core.paths import Path, value_at
+from ...engine import Retrace, Task, Traced, baseline, columns, structure_of, verified
 from ...search.reoptimize import Bounds, NeedsFullSolve, Reoptimizer
 from ..study import Solver
 from .question import Answer, Question

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ..core.errors import DgalError
+from ...core.errors import DgalError
 from ..symbolic.constraints import Constraint, forgiving
 from ..symbolic.evaluation import AtPoint
 from ..symbolic.expressions import Comparison

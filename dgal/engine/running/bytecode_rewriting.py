@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from types import CodeType, FunctionType, SimpleNamespace
 from typing import Any, Literal
 
-from ..core.errors import Place
+from ...core.errors import Place
 from ..symbolic import operator_hooks
 from ..symbolic.truth import TESTS
 from .reachable_code import reach

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..core.errors import ModelError, OutOfTime
-from ..core.paths import replaced_each, value_at
+from ...core.errors import ModelError, OutOfTime
+from ...core.paths import replaced_each, value_at
 from ..symbolic.binding import Binding
 from ..symbolic.constraints import Constraint, collect, format_name
 from .task import Task

@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ..core.errors import InputError, suggest
-from ..core.paths import format_path, split_path
+from ...core.errors import InputError, suggest
+from ...core.paths import format_path, split_path
 from ..symbolic.binding import columns
 from ..symbolic.selections import Choice, Subset
 from .result import Lazy, Result

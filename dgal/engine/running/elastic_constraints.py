@@ -7,7 +7,7 @@ import time
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from ..core.errors import DgalError, MissingBound
+from ...core.errors import DgalError, MissingBound
 from ..solving.settings import Settings
 from ..symbolic.binding import Binding
 from ..symbolic.constraints import name_with_path

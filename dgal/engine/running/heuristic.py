@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..core.errors import DgalError
-from ..core.markers import is_marker, marker_demand
+from ...core.errors import DgalError
+from ...core.markers import is_marker, marker_demand
 from .task import Task
 from .verification import Decided, tidied
 

@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Collection
 from typing import Any
 
-from ..core.paths import Path
-from ..core.registry import registry
+from ...core.paths import Path
+from ...core.registry import registry
 from ..symbolic.binding import Binding
 from ..symbolic.expressions import All, Comparison, Variable
 from ..symbolic.flattening import Flattener

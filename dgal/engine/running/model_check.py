@@ -6,8 +6,8 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ..core.errors import ModelError
-from .result import decided_values
+from ...core.decisions import decided_values
+from ...core.errors import ModelError
 from .task import Task
 from .trace import Traced
 

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 from types import CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
-from ..core.errors import in_model
-from ..core.registry import Model, Registry, registry
+from ...core.errors import in_model
+from ...core.registry import Model, Registry, registry
 
 # A table of functions is small and shallow; a table of data need not be walked.
 _LARGEST_TABLE = 200

@@ -4,19 +4,17 @@ from __future__ import annotations
 
 import contextvars
 import functools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from ..core.markers import is_marker
-from ..core.paths import Path, format_path, leaves
-from ..core.plain import strict
-from ..core.registry import Model
+from ...core.decisions import decided_values
+from ...core.plain import strict
+from ...core.registry import Model
 
 Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
 _KEYS = "status feasible objective bound gap baseline savings violations conflict warnings solution output".split()
 TOO_WIDE = "A range is too wide for the solver to prove anything. Narrow"
-_ABSENT = object()
 
 
 class Violation(str):
@@ -167,24 +165,3 @@ class Result:
         names = ("status", "objective", "savings", "gap", "violations", "conflict", "warnings")
         shown = (f"{name}={value!r}" for name in names if (value := getattr(self, name)) not in (None, []))
         return f"Result({', '.join(shown)})"
-
-
-def decided_values(given: Any, solution: Any) -> dict[str, Any]:
-    return {format_path(path): value for path, value in decided_paths(given, solution)}
-
-
-def decided_paths(given: Any, solution: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
-    if solution is given:
-        return
-    if given is _ABSENT or is_marker(given) or (given is None and solution is not None):
-        yield from leaves(solution, lambda value: isinstance(value, list) and not _nested(value), path)
-    elif isinstance(given, dict) and isinstance(solution, dict):
-        for key, value in solution.items():
-            yield from decided_paths(given.get(key, _ABSENT), value, (*path, key))
-    elif isinstance(given, list | tuple) and isinstance(solution, list | tuple):
-        for position, (before, after) in enumerate(zip(given, solution, strict=False)):
-            yield from decided_paths(before, after, (*path, position))
-
-
-def _nested(items: list[Any]) -> bool:
-    return any(isinstance(item, dict | list) for item in items)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 
-from ..core.cautions import sentences
-from ..core.errors import Undecided
+from ...core.cautions import sentences
+from ...core.errors import Undecided
 from ..solving.settings import Settings
 from .conflicts import find_conflict
 from .elastic_constraints import least_violation

@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ..core.errors import MissingBound, ModelError, OutOfTime
-from ..core.markers import has_markers, is_marker, marker_range
-from ..core.paths import format_path, leaves, replaced_each, value_at
+from ...core.errors import MissingBound, ModelError, OutOfTime
+from ...core.markers import has_markers, is_marker, marker_range
+from ...core.paths import format_path, leaves, replaced_each, value_at
 from ..solving.settings import Outcome, Settings, Structure
 from ..symbolic.binding import columns
 from .result import TOO_WIDE, Lazy

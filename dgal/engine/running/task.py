@@ -3,32 +3,22 @@
 from __future__ import annotations
 
 import functools
-import gc
 import inspect
 import math
-import traceback
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..core.cautions import Caution
-from ..core.errors import DgalError, InputError, ModelError, Place, caller, in_model
-from ..core.lookup import single
-from ..core.plain import plain
-from ..core.registry import Model, Objective
-from ..core.validation import check_input
+from ...core.cautions import Caution
+from ...core.errors import InputError, ModelError, Place, blamed_on_model, caller
+from ...core.garbage_collection import no_garbage_collection
+from ...core.lookup import single
+from ...core.plain import plain
+from ...core.registry import Model, Objective
+from ...core.validation import check_input, refuse_misspelt_constraints
 from ..solving.settings import Search
 from ..symbolic.binding import Binding
-from ..symbolic.constraints import (
-    Name,
-    collect,
-    forgive,
-    forgiving,
-    format_name,
-    refuse_misspelt_constraints,
-    verdicts,
-)
+from ..symbolic.constraints import Name, collect, forgive, forgiving, format_name, verdicts
 from ..symbolic.expressions import Expression, Nearly
 from ..symbolic.operator_hooks import Watch, site_of
 from ..symbolic.symbol import Symbol
@@ -221,29 +211,3 @@ def _warnings(seen: Watch) -> list[str]:
     ambiguous = {each.place for made in seen.inverted.values() for each in made if each.ambiguous}
     ordered = [_ORDERED_NONE.format(*seen.ordered_none)] if seen.ordered_none else []
     return ordered + [_AMBIGUOUS_TILDE.format(*place) for place in sorted(ambiguous)]
-
-
-@contextmanager
-def blamed_on_model() -> Iterator[None]:
-    """Turn any failure of a model's code into a ModelError at its line."""
-    try:
-        yield
-    except (DgalError, MemoryError):
-        raise
-    except Exception as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if in_model(frame.filename)]
-        place = (frames[-1].filename, frames[-1].lineno or 0) if frames else None
-        hint = ". Check that key against the input" if isinstance(error, KeyError) else ""
-        raise ModelError(f"the model failed with {type(error).__name__}: {error}{hint}", place) from error
-
-
-@contextmanager
-def no_garbage_collection() -> Iterator[None]:
-    """A run makes millions of small objects and no cycles; looking for cycles would double its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

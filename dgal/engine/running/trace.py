@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from ...core.garbage_collection import no_garbage_collection
 from ..symbolic.binding import Binding
-from .task import Task, no_garbage_collection
+from .task import Task
 
 
 class Traced:

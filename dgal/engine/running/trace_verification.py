@@ -12,15 +12,15 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from ..core.errors import DgalError, ModelError
-from ..core.paths import format_path
+from ...core.decisions import decided_values
+from ...core.errors import DgalError, ModelError
+from ...core.paths import format_path
 from ..symbolic.binding import Binding, columns
 from ..symbolic.constraints import format_name
 from ..symbolic.evaluation import AtPoint
 from ..symbolic.expressions import Comparison, shared
 from ..symbolic.selections import Choice, Chosen, Subset
 from .annotation import Run
-from .result import decided_values
 from .task import Evaluation, Task
 from .trace import Traced
 

@@ -7,7 +7,7 @@ import math
 import time
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..core.errors import DgalError, ModelError, SolverError
+from ...core.errors import DgalError, ModelError, SolverError
 from ..solving.settings import Outcome, Settings, relative_gap
 from .result import Status
 from .task import Evaluation, Task

@@ -12,7 +12,7 @@ import cvxpy
 import highspy
 import numpy as np
 
-from ..core.errors import InputError, SolverError
+from ...core.errors import InputError, SolverError
 from ..symbolic.program import FEASIBILITY, Program, Vector
 from .highs import ONE_THREAD, own_scheduler, quick_options
 from .settings import Outcome, Settings

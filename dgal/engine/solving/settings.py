@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import math
-import numbers
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
-
-from ..core.errors import InputError, SolverError, suggest
 
 if TYPE_CHECKING:
     from ..symbolic.program import Program, Vector
@@ -66,23 +63,3 @@ def relative_gap(value: float, bound: float, reference: float, unit: float = 1.0
     if distance <= 2e-6 * unit + 1e-10 * abs(value):
         return 0.0
     return distance / abs(value - reference) if abs(value - reference) > 1e-6 * unit else None
-
-
-def checked_limits(time_limit: float | None, gap: float = 0.0) -> float:
-    """The time limit in seconds."""
-    if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit >= 0):
-        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {time_limit!r}")
-    if not (isinstance(gap, numbers.Real) and 0 <= gap <= 1):
-        raise InputError(f"the gap must be a fraction from 0 to 1 (1% is 0.01), not {gap!r}")
-    return math.inf if time_limit is None else time_limit
-
-
-def checked_solver(solver: str | None) -> str:
-    name = "HIGHS" if solver is None else str(solver).upper()
-    if name != "HIGHS":
-        import cvxpy
-
-        installed = cvxpy.installed_solvers()
-        if name not in installed:
-            raise SolverError(f"CVXPY has no solver {solver!r} installed{suggest(name, installed)}")
-    return name

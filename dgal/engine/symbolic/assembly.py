@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import MissingBound, ModelError, OutOfTime, Place
-from ..core.paths import format_path, value_at
+from ...core.errors import MissingBound, ModelError, OutOfTime, Place
+from ...core.paths import format_path, value_at
 from .binding import Binding
 from .bounds import Bounds
 from .constraints import Constraint, format_name

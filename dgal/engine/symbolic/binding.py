@@ -10,9 +10,9 @@ from dataclasses import is_dataclass
 from types import SimpleNamespace
 from typing import Any
 
-from ..core.errors import InputError
-from ..core.markers import Marker, choice, is_marker, malformed, marker_fault, marker_range, subset
-from ..core.paths import Path, leaves
+from ...core.errors import InputError
+from ...core.markers import Marker, choice, is_marker, malformed, marker_fault, marker_range, subset
+from ...core.paths import Path, leaves
 from .expressions import Boolean, Flag, Variable
 from .logic import value_range
 from .selections import Choice, Subset

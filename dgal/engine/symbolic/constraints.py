@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import difflib
 import functools
 import operator
 from collections.abc import Iterable
 from typing import Any
 
-from ..core.errors import ModelError, Place
+from ...core.errors import ModelError, Place
 from .expressions import All, Boolean, Nearly, Not
 from .logic import all_, not_
 from .operator_hooks import entries
@@ -66,13 +65,6 @@ def forgiving(node: Any, positive: bool = True) -> Any:
         operands = [forgiving(operand, positive) for operand in node.operands]
         return node if all(map(operator.is_, operands, node.operands)) else all_(operands)
     return node
-
-
-def refuse_misspelt_constraints(output: Any, place: Place) -> None:
-    if isinstance(output, dict) and "constraints" not in output:
-        for key in output:  # the length is looked at first, since difflib is slow and outputs can be wide
-            if isinstance(key, str) and 9 < len(key) < 13 and difflib.get_close_matches(key, ["constraints"], 1, 0.85):
-                raise ModelError(f"the output's {key!r} would be ignored. Call it 'constraints'", place)
 
 
 def _has_entries(value: Any) -> bool:

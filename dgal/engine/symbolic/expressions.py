@@ -10,7 +10,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from ..core.errors import ModelError, Place, caller
+from ...core.errors import ModelError, Place, caller
 from .symbol import Symbol
 from .truth import TRUE, as_truth, is_number
 

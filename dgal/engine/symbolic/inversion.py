@@ -7,7 +7,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from ..core.errors import Place
+from ...core.errors import Place
 from .truth import FALSE, TRUE, Truth, is_number
 
 

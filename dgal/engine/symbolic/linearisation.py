@@ -12,8 +12,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..core.errors import ModelError, Place
-from ..core.markers import integer, marker_range
+from ...core.errors import ModelError, Place
+from ...core.markers import integer, marker_range
 from .binding import Binding
 from .expressions import All, Boolean, Comparison, Flag, Maximum, Nonlinear, Not, Product, Term, Variable
 from .flattening import ONE, Flattener, Form, merged, unit

@@ -7,8 +7,8 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from ..core.errors import ModelError
-from ..core.markers import is_marker, marker_range
+from ...core.errors import ModelError
+from ...core.markers import is_marker, marker_range
 from .expressions import All, Boolean, Deferring, Expression, Maximum, Nonlinear, condition
 from .operator_hooks import entries
 from .ranges import declared_range

@@ -20,7 +20,7 @@ from dataclasses import dataclass, field
 from types import FrameType
 from typing import Any, Literal
 
-from ..core.errors import ModelError, Place, caller, in_model
+from ...core.errors import ModelError, Place, caller, in_model
 from .expressions import Boolean, Undefined
 from .inversion import Inverted
 from .symbol import Symbol

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, NoReturn
 
-from ..core.errors import ModelError
+from ...core.errors import ModelError
 from .expressions import Alias, Flag, Indicator, Nearly, Nonlinear, shared
 from .logic import all_, any_, not_
 from .symbol import Symbol

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NoReturn
 
-from ..core.errors import ModelError
+from ...core.errors import ModelError
 
 _NO_TRUTH = """\
 Python cannot branch on a decision, which has no value yet. Write instead:

@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from ..core.errors import ModelError
+from ...core.errors import ModelError
 
 # A constraint is forgiven what a solver's arithmetic leaves behind.
 _ABSOLUTE_SLACK = 1e-6

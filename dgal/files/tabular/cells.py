@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...tables import Column
 from ..storage import parse_json
 

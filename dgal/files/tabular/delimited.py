@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ..storage import MOST_BYTES, marked_encoding, read_bytes
 from .cells import Notation, column_letter, is_blank
 

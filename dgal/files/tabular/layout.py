@@ -6,8 +6,10 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...engine import InputError, registry, suggest
-from ...engine.data import Path, format_path, found, is_marker, split_path
+from ...core.errors import InputError, suggest
+from ...core.markers import is_marker
+from ...core.paths import Path, format_path, found, split_path
+from ...core.registry import registry
 from ...tables import Column, Table
 from .cells import Notation, header_key, is_blank, names_column, write_cell
 from .headers import find_header, unit_fault

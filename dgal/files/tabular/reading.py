@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, NamedTuple
 
-from ...engine import Problem, suggest
-from ...engine.data import Path, format_path, is_marker
+from ...core.errors import Problem, suggest
+from ...core.markers import is_marker
+from ...core.paths import Path, format_path
 from ...tables import Column, Table, WorkingTime
 from .cells import Notation, Unreadable, is_blank, read_cell, read_text
 from .durations import is_duration, read_duration

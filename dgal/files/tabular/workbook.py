@@ -7,7 +7,8 @@ import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from ...engine import InputError, Problem, registry
+from ...core.errors import InputError, Problem
+from ...core.registry import registry
 from ...tables import Column, Table
 from .cells import TOTALS, column_letter, header_key, is_blank, names_column, trimmed
 from .headers import find_header, unit_fault

@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ...engine import InputError
+from ...core.errors import InputError
 from .cells import Broken, column_letter
 
 MOST_UNPACKED_BYTES = 50 * 2**20

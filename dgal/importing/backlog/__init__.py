@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ...blocks import Block, Table, Text
-from ...engine import InputError, Problem, registry
-from ...engine.data import found, replaced
+from ...core.errors import InputError, Problem
+from ...core.paths import found, replaced
+from ...core.registry import registry
 from ...files.scenario import Scenario, Source, load
 from ...views.formatting import counted
 from ...views.viewable import Analysis

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...files.tabular.cells import BRACKETED_UNIT, is_blank, trimmed
 from ...files.tabular.delimited import Delimited, decoded, read_delimited
 from ...files.tabular.xlsx import Sheet, read_sheets

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from ...engine import InputError
+from ...core.errors import InputError
 from . import vocabulary
 from .issues import BacklogNotes, Issue, add_up
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from typing import Any
 
-from ...engine.data import found, replaced
+from ...core.paths import found, replaced
 from ...files.tabular.reading import filled
 from .agreed import agree
 from .columns import Fields

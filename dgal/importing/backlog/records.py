@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...files.tabular.cells import Notation
 from ...files.tabular.delimited import Delimited
 

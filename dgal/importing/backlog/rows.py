@@ -7,7 +7,7 @@ from collections import Counter
 from contextlib import suppress
 from typing import Any
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...files.tabular.cells import TOTALS, Ambiguous, Broken, Unreadable, is_blank, read_cell, read_text
 from ...files.tabular.headers import unit_fault
 from . import vocabulary

@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...files.tabular.cells import Notation
 from ..notes import Notes
 from .vocabulary import plain

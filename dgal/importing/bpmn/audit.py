@@ -7,8 +7,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ...engine import InputError, registry
-from ...engine.data import check_input, leaves
+from ...core.errors import InputError
+from ...core.paths import leaves
+from ...core.registry import registry
+from ...core.validation import check_input
 from ..destination import MODEL, destination
 from ..notes import Notes
 from .document import EXTENSION, id_of, is_activity, is_set, label_of

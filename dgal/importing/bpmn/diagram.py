@@ -7,7 +7,7 @@ from math import nan
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...files.storage import MOST_NESTING
 from ..notes import Notes
 from .branching import Branching

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...files.storage import MOST_NESTING, marked_encoding
 from ..opening import open_file
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ..notes import Notes, ProcessDraft
 from .audit import name_missing_tasks, name_unused_parameters, name_what_will_not_validate
 from .bimp import read_bimp

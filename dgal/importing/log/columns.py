@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ..notes import Notes
 from .source import Source
 from .timestamps import is_timestamp

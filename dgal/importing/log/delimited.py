@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TextIO
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...files.storage import marked_encoding
 from ..notes import Notes
 from ..opening import Opened, Progress

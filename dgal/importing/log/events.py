@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ..notes import Notes
 from ..opening import Progress
 from .source import Source

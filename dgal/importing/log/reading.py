@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from pathlib import Path
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ..destination import DAYS_PER_YEAR
 from ..notes import Notes, ProcessDraft
 from ..opening import Opened, Progress, open_file

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ..notes import Notes
 from .vocabulary import BLANKS
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ..notes import Notes
 from .events import Events, note_rows
 from .timestamps import DAY, MISSING, Integers

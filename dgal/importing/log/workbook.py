@@ -11,7 +11,7 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...files.tabular.xlsx import MOST_COMPRESSION
 from ..notes import Notes
 from ..opening import Opened, Progress

@@ -13,7 +13,7 @@ from itertools import islice, repeat
 from typing import Any
 from xml.parsers import expat
 
-from ...engine import InputError
+from ...core.errors import InputError
 from ...files.storage import MOST_NESTING, marked_encoding
 from ..notes import Notes
 from ..opening import Opened, Progress

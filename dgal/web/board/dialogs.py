@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from nicegui import ui
 
-from ...engine import DgalError
+from ...core.errors import DgalError
 from ..panel import sentence
 from .cards import Priced, column_name
 

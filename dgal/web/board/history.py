@@ -9,7 +9,7 @@ from typing import Any
 
 import dgal
 
-from ...engine.data import is_marker
+from ...core.markers import is_marker
 from ..draft import Draft
 from .memory import Memory
 

@@ -8,7 +8,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ...engine import DgalError
+from ...core.errors import DgalError
 from ...files.storage import read_json, write_atomically
 
 _MOST_KEPT = 500

@@ -11,7 +11,8 @@ import dgal
 
 from ...analyses.analysis import held
 from ...blocks import Text
-from ...engine.data import is_marker, leaves
+from ...core.markers import is_marker
+from ...core.paths import leaves
 from ...files.tasks import prepare
 from ..search_options import SearchOptions
 from .cards import Priced, money

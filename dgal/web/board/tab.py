@@ -13,7 +13,7 @@ from nicegui import ui
 
 import dgal
 
-from ...engine import sentences
+from ...core.cautions import sentences
 from ..draft import Draft
 from ..panel import sentence
 from ..search_options import SearchOptions

@@ -7,14 +7,16 @@ import linecache
 import os
 import sys
 import sysconfig
-from collections.abc import Iterable, Sequence
+import traceback
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from .paths import Path, format_path
 
 Place = tuple[str, int]
 
-_DGAL = os.path.dirname(os.path.dirname(os.path.dirname(__file__))) + os.sep
+_DGAL = os.path.dirname(os.path.dirname(__file__)) + os.sep
 _MODELS = os.path.join(_DGAL, "models") + os.sep
 _LIBRARIES = [os.sep + name + os.sep for name in ("numpy", "scipy", "pandas")]
 _STANDARD = sysconfig.get_path("stdlib")
@@ -135,3 +137,17 @@ def suggest(word: object, known: Iterable[object]) -> str:
     if not names:
         return "; there are none"
     return "; known: " + ", ".join(names[:12]) + (", ..." if len(names) > 12 else "")
+
+
+@contextmanager
+def blamed_on_model() -> Iterator[None]:
+    """Turn any failure of a model's code into a ModelError at its line."""
+    try:
+        yield
+    except (DgalError, MemoryError):
+        raise
+    except Exception as error:
+        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if in_model(frame.filename)]
+        place = (frames[-1].filename, frames[-1].lineno or 0) if frames else None
+        hint = ". Check that key against the input" if isinstance(error, KeyError) else ""
+        raise ModelError(f"the model failed with {type(error).__name__}: {error}{hint}", place) from error

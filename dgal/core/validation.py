@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import json
 import math
 import re
@@ -10,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .cautions import Caution, only_cautions
-from .errors import InputError, Problem, suggest
+from .errors import InputError, ModelError, Place, Problem, suggest
 from .markers import has_markers, is_marker, malformed, marker_fault, marker_range
 from .paths import Path, leaves, replaced
 from .plain import plain
@@ -183,3 +184,10 @@ def _worded(error: Any, decided: bool) -> Iterator[tuple[Path, str]]:
         yield path, f"lists {_shown(twice)} twice; keep one"
     else:
         yield path, error.message.replace(repr(value), _shown(value))
+
+
+def refuse_misspelt_constraints(output: Any, place: Place) -> None:
+    if isinstance(output, dict) and "constraints" not in output:
+        for key in output:  # the length is looked at first, since difflib is slow and outputs can be wide
+            if isinstance(key, str) and 9 < len(key) < 13 and difflib.get_close_matches(key, ["constraints"], 1, 0.85):
+                raise ModelError(f"the output's {key!r} would be ignored. Call it 'constraints'", place)
