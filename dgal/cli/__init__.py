@@ -14,7 +14,7 @@ from typing import Annotated
 import typer
 
 from ..core.errors import DgalError
-from ..engine import SEARCH_THREAD
+from ..engine import SolverThread
 from ..views.formatting import printable
 from . import analyses, catalogue, files, revising, running
 
@@ -54,7 +54,7 @@ def run() -> None:
     try:
         main()
     except SystemExit as stop:
-        if isinstance(stop.code, int) and any(thread.name == SEARCH_THREAD for thread in threading.enumerate()):
+        if isinstance(stop.code, int) and any(isinstance(thread, SolverThread) for thread in threading.enumerate()):
             with contextlib.suppress(OSError):
                 sys.stdout.flush()
             os._exit(stop.code)

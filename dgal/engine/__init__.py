@@ -16,7 +16,8 @@ from .running.task import Evaluation, Task
 from .running.trace import Traced
 from .running.trace_verification import Retrace
 from .running.verification import Decided, verified
-from .solving.settings import SEARCH_THREAD, Outcome, Settings, Structure, relative_gap
+from .solving.settings import Outcome, Settings, Structure, relative_gap
+from .solving.threads import SolverThread
 from .symbolic.binding import Binding, columns
 from .symbolic.constraints import Name, format_name
 from .symbolic.evaluation import TIE, AtPoint
@@ -29,7 +30,6 @@ from .symbolic.symbol import Symbol
 from .symbolic.truth import TESTS, Truth
 
 __all__ = [
-    "SEARCH_THREAD",
     "TESTS",
     "TIE",
     "TOO_WIDE",
@@ -56,6 +56,7 @@ __all__ = [
     "Retrace",
     "Run",
     "Settings",
+    "SolverThread",
     "Structure",
     "Subset",
     "Symbol",

@@ -17,8 +17,8 @@ from dataclasses import replace
 from typing import Any
 
 from ..core.errors import SolverError
-from ..engine import Outcome, Settings, Structure, relative_gap
-from ..engine.milp import EXACTING, VERDICTS, Program, SolverThread, Vector
+from ..engine import Outcome, Settings, SolverThread, Structure, relative_gap
+from ..engine.milp import VERDICTS, Program, Vector
 from .dual_bound import DualBoundProcess
 from .lns import LNS
 from .neighbourhoods import Neighbourhoods
@@ -178,8 +178,7 @@ class _AnytimeSearch:
         settings = self._settings
         # With the reference at 0, the solver's relative gap is the one that the user asked for.
         shifted = replace(self._program, offset=self._program.offset - settings.reference)
-        options = {"mip_rel_gap": settings.gap, **(EXACTING if settings.exacting else {})}
-        self._process.ask("prove", shifted, start, **options)
+        self._process.ask("prove", shifted, start, mip_rel_gap=settings.gap, exacting=settings.exacting)
 
     def _reporting_errors(self, work: Callable[..., None], *arguments: Any) -> None:
         try:

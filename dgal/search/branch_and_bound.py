@@ -51,7 +51,7 @@ def _serve() -> None:
     while True:
         kind, model, start, options = jobs.get()
         highs = highspy.Highs()
-        for name, value in {"output_flag": False, **options}.items():
+        for name, value in options.items():
             highs.setOptionValue(name, value)
         highs.passModel(*model)
         if start is not None:

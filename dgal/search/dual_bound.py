@@ -12,7 +12,7 @@ import threading
 from typing import Any
 
 from ..core.errors import SolverError
-from ..engine.milp import Program, Vector, highs
+from ..engine.milp import Highs, Program, Vector
 from . import branch_and_bound
 
 
@@ -41,7 +41,8 @@ class DualBoundProcess:
 
     def ask(self, kind: str, program: Program, start: Vector | None = None, **options: Any) -> None:
         """Queue a job: "relax" to solve an LP, or "prove" to run branch and bound. `options` are HiGHS's."""
-        self._jobs.put((kind, highs.arrays(program), start, highs.ONE_THREAD | options))
+        model, options = Highs.job(program, **options)
+        self._jobs.put((kind, model, start, options))
 
     def _write(self) -> None:
         assert self._process.stdin

@@ -11,7 +11,7 @@ import threading
 import time
 from dataclasses import replace
 
-from ..engine.milp import Mask, Program, Vector, highs, restricted
+from ..engine.milp import Highs, Mask, Program, Vector
 from .neighbourhoods import Neighbourhoods
 from .rounding import relax_and_fix, rens
 from .selection import RouletteWheel
@@ -107,11 +107,11 @@ class LNS:
         """`x` with its free columns solved for, and the effort spent. With a `shift`, by RENS; else as a sub-MIP."""
         if not free.any():
             return x, 0.0
-        part = restricted(program, free, x, self._by_column)
+        part = program.restricted(free, x, self._by_column)
         if shift is None:
             part = replace(part, offset=part.offset - program.value(x))  # so the relative gap is a share of the gain
-            solver = highs.solved_quickly(part, deadline, self._stop, x[free], mip_rel_gap=_GAP, mip_max_nodes=_NODES)
-            values, iterations = highs.point(solver), solver.getInfo().simplex_iteration_count
+            solver = Highs.solved_quickly(part, deadline, self._stop, x[free], mip_rel_gap=_GAP, mip_max_nodes=_NODES)
+            values, iterations = solver.point(), solver.getInfo().simplex_iteration_count
         else:
             values, iterations = rens(part, shift, deadline, self._stop, x[free], mip_rel_gap=_GAP)
         repaired = x.copy()

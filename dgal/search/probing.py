@@ -6,8 +6,6 @@ dual bound, and misleads every move that the LP guides.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy import sparse
 
@@ -57,10 +55,4 @@ def without_impossible_options(program: Program, structure: Structure) -> Progra
             ends[row] = -1
         if k:
             rows[row, chain[k - 1]] = -1
-    return replace(
-        program,
-        matrix=sparse.vstack([program.matrix, rows], format="csr"),
-        row_lower=np.concatenate([program.row_lower, np.full(len(ends), -np.inf)]),
-        row_upper=np.concatenate([program.row_upper, ends]),
-        owners=np.concatenate([program.owners, np.full(len(ends), -1)]),
-    )
+    return program.with_rows(rows, np.full(len(ends), -np.inf), ends)

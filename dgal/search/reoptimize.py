@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..engine import Outcome, Structure
-from ..engine.milp import BigMRows, Mask, Program, Vector, highs, out_of_range, propagate, scaled, simplified
+from ..engine.milp import Highs, Mask, Program, Vector, presolved
 from .lns import LNS
 from .neighbourhoods import Neighbourhoods
 from .repair import complete_solution
@@ -40,21 +40,20 @@ class Reoptimizer:
     """
 
     def __init__(self, program: Program, structure: Structure, deadline: float, similar: Reoptimizer | None) -> None:
-        rescaled, self._units, self._cost_unit = scaled(program)
-        smaller = simplified(rescaled)
-        if smaller is None or not smaller.matrix.nnz or out_of_range(smaller) or len(BigMRows(rescaled).rows):
+        if (ready := presolved(program)) is None:
             raise NeedsFullSolve
+        smaller, self._units, self._cost_unit = ready
         self._program: Program = smaller
         self._pattern = abs(smaller.matrix)
         self._neighbourhoods = Neighbourhoods(smaller, structure)
         self._never = threading.Event()
         self.small = smaller.matrix.nnz <= _SMALL_NONZEROS
         if similar is not None and similar._pattern.shape == self._pattern.shape:
-            self._lp = highs.solved(smaller.relaxed(), 0.0, presolve="off")  # only loads it
+            self._lp = Highs.solved(smaller.relaxed(), 0.0, presolve="off")  # only loads it
             root = similar._lp_at_root
         else:
-            self._lp = highs.solved(smaller.relaxed(), deadline)
-            root = self._lp.getBasis(), np.array(self._lp.getSolution().row_dual), highs.point(self._lp)
+            self._lp = Highs.solved(smaller.relaxed(), deadline)
+            root = self._lp.getBasis(), np.array(self._lp.getSolution().row_dual), self._lp.point()
         self._lp_at_root: tuple[Any, Vector, Vector | None] = root  # its basis, duals and solution
         self._lp.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
@@ -93,8 +92,7 @@ class Reoptimizer:
         for _ in range(_PROPAGATION_ROUNDS):
             if not (rows := self._pattern @ changed > 0).any():
                 break
-            part = program.rows(rows)
-            tighter = propagate(part.matrix, part.row_lower, part.row_upper, lower, upper, program.integral)
+            tighter = program.rows(rows).propagated(lower, upper)
             if tighter is None:
                 break  # the LP has the last word on infeasibility
             changed = program.integral & ((tighter[0] != lower) | (tighter[1] != upper))
@@ -108,11 +106,10 @@ class Reoptimizer:
             lp.setBasis(basis)
         lp.changeColsBounds(count, np.arange(count, dtype=np.int32), program.lower, program.upper)
         lp.setOptionValue("time_limit", lp.getRunTime() + max(seconds, 0.001))
-        with highs.own_scheduler():
-            lp.run()
-        if lp.getModelStatus() == highs.Status.kInfeasible:
+        lp.run()
+        if lp.status == "kInfeasible":
             return math.inf, None
-        relaxed = highs.point(lp) if lp.getModelStatus() == highs.Status.kOptimal else None
+        relaxed = lp.point() if lp.status == "kOptimal" else None
         return max(map(program.least_at, (root_duals, np.array(lp.getSolution().row_dual)))), relaxed
 
     def _repaired(
@@ -146,12 +143,12 @@ class Reoptimizer:
         return x if lns.best is None else lns.best
 
     def _branch_and_bound(self, program: Program, x: Vector | None, bound: float, deadline: float) -> Outcome:
-        solver = highs.solved_quickly(program, deadline, self._never, x, mip_rel_gap=0.0, mip_max_nodes=2**30)
-        status, found = solver.getModelStatus(), highs.point(solver)
-        if status == highs.Status.kInfeasible and x is None:
+        solver = Highs.solved_quickly(program, deadline, self._never, x, mip_rel_gap=0.0, mip_max_nodes=2**30)
+        status, found = solver.status, solver.point()
+        if status == "kInfeasible" and x is None:
             return Outcome("infeasible")
-        if status == highs.Status.kOptimal and found is not None:
+        if status == "kOptimal" and found is not None:
             return Outcome("optimal", [found], program.value(found))
-        if status == highs.Status.kTimeLimit and program.integral.any() and found is not None:
+        if status == "kTimeLimit" and program.integral.any() and found is not None:
             bound = max(bound, solver.getInfo().mip_dual_bound)
         return Outcome("stopped", [each for each in (found, x) if each is not None], bound)

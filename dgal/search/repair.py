@@ -6,7 +6,7 @@ import threading
 
 import numpy as np
 
-from ..engine.milp import FEASIBILITY, Mask, Program, Vector, highs, propagate, restricted
+from ..engine.milp import FEASIBILITY, Highs, Mask, Program, Vector
 from .neighbourhoods import Neighbourhoods
 
 _ATTEMPTS = 5
@@ -32,7 +32,7 @@ def complete_solution(
         if not stuck.any():
             if not free.any():
                 return x
-            values = highs.point(highs.solved_quickly(restricted(program, free, x), deadline, stop))
+            values = Highs.solved_quickly(program.restricted(free, x), deadline, stop).point()
             if values is not None:
                 x[free] = values
                 return program.rounded(x)
@@ -50,7 +50,7 @@ def _propagated_bounds(program: Program) -> tuple[Vector, Vector]:
     """The columns' lower and upper bounds, tightened by bound propagation."""
     bounds = program.lower, program.upper
     for _ in range(_PROPAGATION_ROUNDS):
-        tighter = propagate(program.matrix, program.row_lower, program.row_upper, *bounds, program.integral)
+        tighter = program.propagated(*bounds)
         if tighter is None or all(map(np.array_equal, tighter, bounds)):
             break
         bounds = tighter

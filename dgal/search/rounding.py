@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..engine.milp import Indices, Program, Vector, highs, restricted
+from ..engine.milp import Highs, Indices, Program, Vector
 
 SHORTEST_LIMIT = 12  # entries in a row that is a shared limit rather than a link
 _SHIFT = 8.0
@@ -25,9 +25,9 @@ def rens(
     The core holds the fractional columns, those that differ from `start`, and those that change when each binding
     limit moves by `shift` times its largest coefficient. Gives a solution, if any, and the simplex iterations spent.
     """
-    solver = highs.solved(program.relaxed(), deadline)
-    x, iterations = highs.point(solver), solver.getInfo().simplex_iteration_count
-    if x is None or solver.getModelStatus() != highs.Status.kOptimal:
+    solver = Highs.solved(program.relaxed(), deadline)
+    x, iterations = solver.point(), solver.getInfo().simplex_iteration_count
+    if x is None or solver.status != "kOptimal":
         return None, iterations
     unsure = np.abs(x - np.round(x)) > 1e-6
     if not (unsure & program.integral).any():
@@ -38,19 +38,18 @@ def rens(
         for row in limits.tolist():
             by = signed_shift * abs(program.matrix[[row]]).max()
             solver.changeRowBounds(row, program.row_lower[row] - by, program.row_upper[row] + by)
-        with highs.own_scheduler():
-            solver.run()
+        solver.run()
         iterations += solver.getInfo().simplex_iteration_count
-        if (moved := highs.point(solver)) is not None:
+        if (moved := solver.point()) is not None:
             unsure |= np.abs(moved - x) > 1e-6
     if start is not None:
         unsure |= np.abs(start - x) > 1e-6
     bound, x = program.value(x), program.rounded(x)
-    core = restricted(program, unsure, x)
+    core = program.restricted(unsure, x)
     core = replace(core, offset=core.offset - bound)  # the relative gap is then a share of what rounding loses
-    solver = highs.solved_quickly(core, deadline, stop, None if start is None else start[unsure], **options)
+    solver = Highs.solved_quickly(core, deadline, stop, None if start is None else start[unsure], **options)
     iterations += solver.getInfo().simplex_iteration_count
-    if (values := highs.point(solver)) is None:
+    if (values := solver.point()) is None:
         return None, iterations
     x[unsure] = values
     return program.rounded(x), iterations
@@ -75,9 +74,9 @@ def relax_and_fix(
         free = (stages >= stage) & (stages <= stage + ahead)
         if free.any():
             partly_relaxed = replace(program, integral=program.integral & (stages <= stage))
-            part = restricted(partly_relaxed.rows(last_stage_of_row <= stage + ahead), free, x)
+            part = partly_relaxed.rows(last_stage_of_row <= stage + ahead).restricted(free, x)
             values = rens(part, _SHIFT, deadline, stop, mip_rel_gap=0.4, mip_max_nodes=_NODES // look_ahead)[0]
-            if values is None and (values := highs.point(highs.solved_quickly(part, deadline, stop))) is None:
+            if values is None and (values := Highs.solved_quickly(part, deadline, stop).point()) is None:
                 return None
             x[free] = part.rounded(values)
     return None if program.broken_rows(x).any() else x

@@ -18,9 +18,10 @@ from random_scenarios import random_input
 
 import dgal
 from benchmarks.generator import SHAPES, generate
+from dgal.engine.milp import Highs
 from dgal.engine.running import solve_task
 from dgal.engine.running.trace import Traced
-from dgal.engine.solving import driver, highs
+from dgal.engine.solving import driver
 from dgal.engine.solving.presolve import simplified
 from dgal.files.tasks import prepare
 from dgal.search import anytime, rounding
@@ -81,7 +82,7 @@ def test_an_lp_that_is_cut_short_still_gives_a_true_bound():
     with DualBoundProcess(inbox) as process:
         process.ask("relax", lp, presolve="off", time_limit=0.02)
         kind, prices = inbox.get(timeout=60)
-    whole = highs.solved(lp, math.inf)
+    whole = Highs.solved(lp, math.inf)
     least = whole.getInfo().objective_function_value
     assert kind == "prices" and -math.inf < lp.least_at(prices) < least
     assert lp.least_at(numpy.array(whole.getSolution().row_dual)) == pytest.approx(least)
@@ -196,4 +197,4 @@ def test_a_feature_that_fits_in_no_release_adds_nothing_to_the_lp_bound():
     traced = Traced(task, task.call_hook(task.model.decisions))
     program = without_impossible_options(traced.program, solve_task.structure_of(traced, ()))
     # Three small features in each release, which are then used for 70, 40 and 10 days.
-    assert program.value(highs.point(highs.solved(program.relaxed(), math.inf))) == pytest.approx(-3 * 120)
+    assert program.value(Highs.solved(program.relaxed(), math.inf).point()) == pytest.approx(-3 * 120)

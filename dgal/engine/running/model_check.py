@@ -60,9 +60,9 @@ def _within(program: Program, least: Vector, most: Vector) -> Program:
 
 
 def _best(program: Program) -> Vector | None:
-    from ..solving.highs import point, solved
+    from ..solving.highs import Highs
 
-    return point(solved(program, math.inf, mip_rel_gap=0.0))
+    return Highs.solved(program, math.inf, mip_rel_gap=0.0).point()
 
 
 def _same(a: float | None, b: float | None) -> bool:

@@ -28,7 +28,7 @@ class Decided(NamedTuple):
 
 
 def verified(traced: Traced, outcome: Outcome, settings: Settings, lenient: bool) -> Decided:
-    from ..solving.driver import cleaned
+    from ..solving.presolve import cleaned
 
     if traced.asked_if_none:
         anywhere = traced.program.upper.clip(max=0).clip(min=traced.program.lower)

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..symbolic.program import WIDEST, Indices, Program, Vector
-from .highs import Status, solved
+from .highs import Highs
 
 _LIKE_THE_LARGEST = 1 / 16
 
@@ -27,7 +27,7 @@ class BigMRows:
     def __init__(self, program: Program, unit: float = 1.0) -> None:
         self.program = program
         matrix, count = program.matrix, program.matrix.shape[0]
-        row_of, columns = np.repeat(np.arange(count), np.diff(matrix.indptr)), matrix.indices
+        row_of, columns = program.entry_rows, matrix.indices
         sizes = np.abs(matrix.data)
         largest, self.rest = np.zeros(count), np.zeros(count)
         np.maximum.at(largest, row_of, sizes)
@@ -75,7 +75,7 @@ class BigMRows:
     def narrowed(self, cutoff: float, deadline: float) -> Program:
         """With each M as small as an LP allows, given that the objective is at most `cutoff`."""
         loose = self.loosened()
-        highs = solved(loose.relaxed().without_objective(), deadline)
+        highs = Highs.solved(loose.relaxed().without_objective(), deadline)
         every = np.arange(len(loose.cost), dtype=np.int32)
         if cutoff < math.inf:
             highs.addRow(-math.inf, cutoff - loose.offset, len(every), every, loose.cost)
@@ -85,7 +85,7 @@ class BigMRows:
                 break
             highs.changeColsCost(len(every), every, -self._sign[row] * loose.matrix[[row]].toarray()[0])
             highs.run()
-            if highs.getModelStatus() == Status.kOptimal:
+            if highs.status == "kOptimal":
                 reach = -highs.getInfo().objective_function_value - tight[row]
                 most[row] = np.ceil(1.01 * max(reach, 0.0) + self.rest[row])  # clear of the LP's own tolerance
         return self.capped(most)

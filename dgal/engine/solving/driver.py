@@ -16,7 +16,6 @@ from ..symbolic.scaling import out_of_range, scaled
 from . import highs
 from .indicator_branching import solve_with_narrow_big_ms
 from .monitoring import watched
-from .presolve import cleaned as cleaned
 from .presolve import determined, simplified
 from .settings import Outcome, Search, Settings, Solve, Structure
 from .wide_bounds import solve_without_generous_limits

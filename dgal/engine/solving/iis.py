@@ -10,7 +10,7 @@ import numpy as np
 
 from ..symbolic.program import Program
 from ..symbolic.scaling import scaled
-from .highs import Status, point, solved
+from .highs import Highs
 from .indicator_branching import solve_with_narrow_big_ms
 from .presolve import simplified
 from .settings import Outcome, Settings
@@ -33,18 +33,20 @@ def _any_point(program: Program, settings: Settings) -> Outcome:
 
 
 def _first_point(program: Program, settings: Settings) -> Outcome:
-    highs = solved(program, settings.deadline)
-    if highs.getModelStatus() == Status.kInfeasible:
+    highs = Highs.solved(program, settings.deadline)
+    if highs.status == "kInfeasible":
         return Outcome("infeasible")
-    x = point(highs)
+    x = highs.point()
     return Outcome("stopped") if x is None else Outcome("optimal", [x], 0.0)
 
 
 def certificate_rows(program: Program, deadline: float) -> list[int]:
     """The constraints in the LP relaxation's certificate of infeasibility, if it has one."""
     halfway = (time.monotonic() + deadline) / 2
-    highs = solved(scaled(program).program.relaxed().without_objective(), halfway, presolve="off", solver="simplex")
-    if highs.getModelStatus() != Status.kInfeasible:
+    highs = Highs.solved(
+        scaled(program).program.relaxed().without_objective(), halfway, presolve="off", solver="simplex"
+    )
+    if highs.status != "kInfeasible":
         return []
     _, found, ray = highs.getDualRay()
     return [int(owner) for owner in np.unique(program.owners[np.abs(ray) > 1e-9]) if owner >= 0] if found else []

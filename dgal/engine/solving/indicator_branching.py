@@ -17,7 +17,7 @@ import numpy as np
 
 from ..symbolic.program import WIDEST, Program, Vector
 from .big_m import BigMRows
-from .highs import point, solved
+from .highs import Highs
 from .presolve import cleaned
 from .settings import Outcome, Settings, Solve, relative_gap
 
@@ -39,7 +39,7 @@ def solve_with_narrow_big_ms(program: Program, settings: Settings, solve: Solve)
 def _smallest_quantity(big_ms: BigMRows, deadline: float) -> float:
     """An M of a billion is not wide where everything is counted in millions."""
     program = big_ms.program
-    x = point(solved(big_ms.loosened().relaxed(), deadline))
+    x = Highs.solved(big_ms.loosened().relaxed(), deadline).point()
     if x is None:
         return 1.0
     # A value that only the width itself holds back says nothing of what matters.

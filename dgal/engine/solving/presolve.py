@@ -1,18 +1,28 @@
-"""Presolve: drop redundant rows, or fix some columns to get a smaller Program."""
+"""Presolve: drop a Program's redundant rows, and work out the columns that the others determine."""
 
 from __future__ import annotations
 
 import time
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from ..symbolic.program import FEASIBILITY, Mask, Program, Vector
-from ..symbolic.scaling import scaled
+from ..symbolic.program import FEASIBILITY, Program, Vector
+from ..symbolic.scaling import Scaled, out_of_range, scaled
+from .big_m import BigMRows
+from .highs import Highs
 
 _CLEANING_SECONDS = 1.0
 _MOST_EQUATIONS_SOLVED = 2000
+
+
+def presolved(program: Program) -> Scaled | None:
+    """Scaled and simplified, to be given straight to HiGHS. None where it is trivial, or needs the driver's care."""
+    suited = scaled(program)
+    smaller = simplified(suited.program)
+    if smaller is None or not smaller.matrix.nnz or out_of_range(smaller) or len(BigMRows(suited.program).rows):
+        return None
+    return suited._replace(program=smaller)
 
 
 def simplified(program: Program) -> Program | None:
@@ -60,25 +70,6 @@ def _rounded(values: Vector) -> Vector:
     return rounded
 
 
-def restricted(program: Program, free: Mask, x: Vector, by_column: Any = None) -> Program:
-    """The Program over the `free` columns, with the others held at `x` and the rows without them dropped."""
-    held = np.where(free, 0.0, x)
-    matrix = (program.matrix if by_column is None else by_column)[:, np.flatnonzero(free)].tocsr()
-    touched = np.flatnonzero(np.diff(matrix.indptr))
-    shift = (program.matrix @ held)[touched]
-    return Program(
-        program.cost[free],
-        program.value(held),
-        matrix[touched],
-        program.row_lower[touched] - shift,
-        program.row_upper[touched] - shift,
-        program.lower[free],
-        program.upper[free],
-        program.integral[free],
-        program.owners[touched],
-    )
-
-
 def determined(program: Program) -> Vector | None:
     """The only point that the bounds and equations leave, if there is just one. It may break other rows."""
     free = program.lower < program.upper
@@ -87,7 +78,7 @@ def determined(program: Program) -> Vector | None:
         return x
     if program.integral[free].any() or free.sum() > _MOST_EQUATIONS_SOLVED:
         return None
-    equations = restricted(program.rows(program.row_lower == program.row_upper), free, x)
+    equations = program.rows(program.row_lower == program.row_upper).restricted(free, x)
     if not free.sum() <= len(equations.row_lower) <= 2 * _MOST_EQUATIONS_SOLVED:
         return None
     values, _, rank, _ = np.linalg.lstsq(equations.matrix.toarray(), equations.row_lower, rcond=1e-10)
@@ -101,10 +92,8 @@ def cleaned(program: Program, x: Vector) -> Vector:
     x = np.clip(program.rounded(x), program.lower, program.upper)
     free = ~whole & (program.lower < program.upper)
     if whole.any() and free.any():
-        from .highs import point, solved
-
-        reals, units, _ = scaled(restricted(program, free, x))
-        rest = point(solved(reals, time.monotonic() + _CLEANING_SECONDS))
+        reals, units, _ = scaled(program.restricted(free, x))
+        rest = Highs.solved(reals, time.monotonic() + _CLEANING_SECONDS).point()
         if rest is not None:
             x[free] = rest * units
     return x

@@ -11,8 +11,6 @@ from typing import TYPE_CHECKING, Literal
 if TYPE_CHECKING:
     from ..symbolic.program import Program, Vector
 
-SEARCH_THREAD = "dgal search"
-
 
 @dataclass(frozen=True)
 class Settings:

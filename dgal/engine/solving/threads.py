@@ -8,14 +8,12 @@ import threading
 import time
 from collections.abc import Callable
 
-from .settings import SEARCH_THREAD
-
 
 class SolverThread(threading.Thread):
     """`stop` is given for work that ends soon once it is set. Other work is abandoned when Python exits."""
 
     def __init__(self, work: Callable[[], None], stop: threading.Event | None) -> None:
-        super().__init__(target=work, name=SEARCH_THREAD, daemon=True)
+        super().__init__(target=work, name="dgal search", daemon=True)
         self.stop = stop
 
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..symbolic.program import FEASIBILITY, WIDEST, Mask, Program, Vector
-from .highs import Status, solved
+from .highs import Highs
 from .settings import Outcome, Settings, Solve
 
 _ROUNDS = 4
@@ -47,7 +47,7 @@ def _limits(program: Program) -> Vector:
 def _generous(program: Program) -> Mask:
     """The limits that let a whole column go very far: its own, its rows', and those of the columns beside it."""
     matrix, wide = program.matrix, program.upper - program.lower > WIDEST
-    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    rows = program.entry_rows
     counts = program.integral & wide
     entries = counts[matrix.indices]
     beside = np.isin(np.arange(len(wide)), matrix.indices[np.isin(rows, rows[entries])])
@@ -60,8 +60,8 @@ def _generous(program: Program) -> Mask:
 
 def _idle(program: Program, deadline: float) -> Mask:
     """The limits that have no price in the LP relaxation, which is therefore still bounded without them."""
-    highs = solved(program.relaxed(), deadline)
-    if highs.getModelStatus() != Status.kOptimal:
+    highs = Highs.solved(program.relaxed(), deadline)
+    if highs.status != "kOptimal":
         return np.zeros(_limits(program).shape, dtype=bool)
     prices = np.concatenate([highs.getSolution().col_dual, highs.getSolution().row_dual])
     return np.array([prices <= 0, prices >= 0])

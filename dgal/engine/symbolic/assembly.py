@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -18,7 +19,7 @@ from .constraints import Constraint, format_name
 from .expressions import Boolean
 from .flattening import Form, unit
 from .linearisation import Binary, Conditional, Gated, Largest, Linearizer
-from .program import WIDEST, Mask, Program, Rows, Vector
+from .program import WIDEST, Program, Rows
 
 # Intervals can balloon along a chain. Past this size an LP is asked for something tighter.
 _SUSPECT_BOUND = 1e9
@@ -39,7 +40,7 @@ def assemble(
 
     rows = linear.rows
     if linear.conditionals:
-        bounds = Bounds(*_arrays(linear), *_columns(linear))
+        bounds = Bounds(_without_objective(linear))
         for conditional, big_m in zip(linear.conditionals, _big_ms(linear, bounds, deadline), strict=True):
             form, off = conditional.form, conditional.off
             if off.constant and big_m > WIDEST * max(map(abs, form.terms.values()), default=math.inf):
@@ -48,10 +49,8 @@ def assemble(
                 rows.add(switch.plus(off, -1.0), -math.inf if conditional.counts else 0.0, 0.0, conditional.owner)
                 conditional = conditional._replace(off=switch)
             _state(rows, conditional, big_m)
-    lower, upper, integral = _columns(linear)
-    cost = goal.matrix(len(lower)).toarray()[0]
-    owners = np.array(rows.owners, dtype=np.intp)
-    program = Program(cost, goal.lower[0], *_arrays(linear), lower, upper, integral, owners)
+    program = _without_objective(linear)
+    program = replace(program, cost=goal.matrix(len(program.lower)).toarray()[0], offset=goal.lower[0])
     _refuse_nonsense(program, constraints, place)
     return program
 
@@ -61,21 +60,18 @@ def _state(rows: Rows, conditional: Conditional, big_m: float) -> None:
     rows.add(conditional.form.plus(conditional.off, -big_m), -math.inf, 0.0, conditional.owner)
 
 
-def _arrays(linear: Linearizer) -> tuple[Any, Vector, Vector]:
-    rows = linear.rows
-    width = linear.decisions + len(linear.derived)
-    return rows.matrix(width), np.array(rows.lower, dtype=float), np.array(rows.upper, dtype=float)
-
-
-def _columns(linear: Linearizer) -> tuple[Vector, Vector, Mask]:
-    binding, extra = linear.binding, len(linear.derived)
+def _without_objective(linear: Linearizer) -> Program:
+    """The rows and columns so far."""
+    binding, rows, extra = linear.binding, linear.rows, len(linear.derived)
     lower = np.array(binding.lower + [0.0] * extra, dtype=float)
     upper = np.array(binding.upper + [0.0] * extra, dtype=float)  # a column that nothing uses stays at 0
     integral = np.array(binding.integral + [False] * extra, dtype=bool)
     for column, meaning in linear.used.items():
         integral[column] = isinstance(meaning, Boolean | Binary)
         lower[column], upper[column] = (0.0, 1.0) if integral[column] else (-math.inf, math.inf)
-    return lower, upper, integral
+    limits = np.array(rows.lower, dtype=float), np.array(rows.upper, dtype=float)
+    owners = np.array(rows.owners, dtype=np.intp)
+    return Program(np.zeros(len(lower)), 0.0, rows.matrix(len(lower)), *limits, lower, upper, integral, owners)
 
 
 def _operands(meaning: Any) -> list[Form]:

@@ -3,59 +3,26 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from .flattening import Form
-from .program import FEASIBILITY, Mask, Program, Rows, Vector
+from .program import Program, Rows
 from .scaling import scaled
 
 _POLISHING_ROUNDS = 8
 
 
-def propagate(
-    matrix: Any, row_lower: Vector, row_upper: Vector, lower: Vector, upper: Vector, integral: Mask
-) -> tuple[Vector, Vector] | None:
-    """One round of interval reasoning over every row. None where the rows cannot all hold."""
-    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
-    columns = matrix.indices
-    new_lower, new_upper = lower.copy(), upper.copy()
-    for sign, limit in ((1.0, row_upper), (-1.0, -row_lower)):
-        values = sign * matrix.data
-        least = values * np.where(values > 0, lower[columns], upper[columns])
-        endless = np.isinf(least)
-        least[endless] = 0.0
-        usable = (np.bincount(rows, endless, len(limit))[rows] == endless) & np.isfinite(limit)[rows]
-        room = limit - np.bincount(rows, least, len(limit))
-        room += 1e-14 * np.bincount(rows, np.abs(least), len(limit))  # so that rounding cuts nothing off
-        implied = (room[rows] + least) / values
-        above, below = usable & (values > 0), usable & (values < 0)
-        np.minimum.at(new_upper, columns[above], implied[above])
-        np.maximum.at(new_lower, columns[below], implied[below])
-    new_lower[integral] = np.ceil(new_lower[integral] - FEASIBILITY)
-    new_upper[integral] = np.floor(new_upper[integral] + FEASIBILITY)
-    if np.any(new_lower > new_upper + FEASIBILITY * (1 + np.abs(np.clip(new_upper, -1e20, 1e20)))):
-        return None
-    return np.minimum(new_lower, new_upper), new_upper
-
-
 class Bounds:
     """What is proved of each column, given the rows that always hold."""
 
-    def __init__(
-        self, matrix: Any, row_lower: Vector, row_upper: Vector, lower: Vector, upper: Vector, integral: Mask
-    ) -> None:
-        self._rows = matrix, row_lower, row_upper
-        self._integral = integral
-        self.lower = lower
-        self.upper = upper
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self.lower, self.upper = program.lower.copy(), program.upper.copy()
 
     def add(self, rows: Rows) -> None:
-        matrix, lower, upper = self._rows
-        matrix = sparse.csr_array(sparse.vstack([matrix, rows.matrix(matrix.shape[1])]))
-        self._rows = matrix, np.append(lower, rows.lower), np.append(upper, rows.upper)
+        self._program = self._program.with_rows(rows.matrix(len(self.lower)), rows.lower, rows.upper)
 
     def endless(self) -> int:
         return int(np.isinf(self.lower).sum() + np.isinf(self.upper).sum())
@@ -65,7 +32,7 @@ class Bounds:
         rounds = _POLISHING_ROUNDS
         while rounds:
             endless = self.endless()
-            tighter = propagate(*self._rows, self.lower, self.upper, self._integral)
+            tighter = self._program.propagated(self.lower, self.upper)
             if tighter is None or (np.allclose(tighter[0], self.lower) and np.allclose(tighter[1], self.upper)):
                 return
             self.lower, self.upper = tighter
@@ -87,10 +54,7 @@ class Bounds:
 
         cost = np.zeros(len(self.lower))
         cost[list(form.terms)] = [-value for value in form.terms.values()]
-        owners = np.full(len(self._rows[1]), -1)
-        lp, _, worth = scaled(
-            Program(cost, 0.0, *self._rows, self.lower, self.upper, np.zeros_like(self._integral), owners)
-        )
+        lp, _, worth = scaled(replace(self._program.relaxed(), cost=cost, lower=self.lower, upper=self.upper))
         problem = {
             "constraints": LinearConstraint(lp.matrix, lp.row_lower, lp.row_upper),
             "bounds": Box(lp.lower, lp.upper),

@@ -42,6 +42,11 @@ class Program:
         return self.integral & (self.lower >= 0) & (self.upper <= 1)
 
     @property
+    def entry_rows(self) -> Indices:
+        """The row of each entry in `matrix.data`, whose column is in `matrix.indices`."""
+        return np.repeat(np.arange(self.matrix.shape[0]), np.diff(self.matrix.indptr))
+
+    @property
     def cost_unit(self) -> float:
         """1, or the largest cost where all are smaller."""
         return min(float(np.abs(self.cost).max(initial=0.0)), 1.0) or 1.0
@@ -69,6 +74,16 @@ class Program:
         broken: Mask = (activity < self.row_lower - slack) | (activity > self.row_upper + slack)
         return broken
 
+    def with_rows(self, matrix: Any, lower: Any, upper: Any) -> Program:
+        """With further rows, which state no constraint of the model."""
+        return replace(
+            self,
+            matrix=sparse.csr_array(sparse.vstack([self.matrix, matrix], format="csr")),
+            row_lower=np.append(self.row_lower, lower),
+            row_upper=np.append(self.row_upper, upper),
+            owners=np.append(self.owners, np.full(len(lower), -1)),
+        )
+
     def rows(self, kept: Mask | Indices) -> Program:
         return replace(
             self,
@@ -77,6 +92,47 @@ class Program:
             row_upper=self.row_upper[kept],
             owners=self.owners[kept],
         )
+
+    def restricted(self, free: Mask, x: Vector, by_column: Any = None) -> Program:
+        """The Program over the `free` columns, with the others held at `x` and the rows without them dropped."""
+        held = np.where(free, 0.0, x)
+        matrix = (self.matrix if by_column is None else by_column)[:, np.flatnonzero(free)].tocsr()
+        touched = np.flatnonzero(np.diff(matrix.indptr))
+        shift = (self.matrix @ held)[touched]
+        return Program(
+            self.cost[free],
+            self.value(held),
+            matrix[touched],
+            self.row_lower[touched] - shift,
+            self.row_upper[touched] - shift,
+            self.lower[free],
+            self.upper[free],
+            self.integral[free],
+            self.owners[touched],
+        )
+
+    def propagated(self, lower: Vector, upper: Vector) -> tuple[Vector, Vector] | None:
+        """These bounds after one round of bound propagation over every row. None where the rows cannot all hold."""
+        matrix, integral = self.matrix, self.integral
+        rows, columns = self.entry_rows, matrix.indices
+        new_lower, new_upper = lower.copy(), upper.copy()
+        for sign, limit in ((1.0, self.row_upper), (-1.0, -self.row_lower)):
+            values = sign * matrix.data
+            least = values * np.where(values > 0, lower[columns], upper[columns])
+            endless = np.isinf(least)
+            least[endless] = 0.0
+            usable = (np.bincount(rows, endless, len(limit))[rows] == endless) & np.isfinite(limit)[rows]
+            room = limit - np.bincount(rows, least, len(limit))
+            room += 1e-14 * np.bincount(rows, np.abs(least), len(limit))  # so that rounding cuts nothing off
+            implied = (room[rows] + least) / values
+            above, below = usable & (values > 0), usable & (values < 0)
+            np.minimum.at(new_upper, columns[above], implied[above])
+            np.maximum.at(new_lower, columns[below], implied[below])
+        new_lower[integral] = np.ceil(new_lower[integral] - FEASIBILITY)
+        new_upper[integral] = np.floor(new_upper[integral] + FEASIBILITY)
+        if np.any(new_lower > new_upper + FEASIBILITY * (1 + np.abs(np.clip(new_upper, -1e20, 1e20)))):
+            return None
+        return np.minimum(new_lower, new_upper), new_upper
 
     def relaxed(self) -> Program:
         return replace(self, integral=np.zeros_like(self.integral))

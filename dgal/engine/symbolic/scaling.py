@@ -48,7 +48,7 @@ def _reach(program: Program) -> Vector:
 def _matters(program: Program) -> Any:
     """Which entries can move their row. Beside ordinary ones, the very smallest are what rounding left behind."""
     sizes, reach = np.abs(program.matrix.data), _reach(program)[program.matrix.indices]
-    rows = np.repeat(np.arange(program.matrix.shape[0]), np.diff(program.matrix.indptr))
+    rows = program.entry_rows
     beside = np.minimum(_extremes(rows, sizes, program.matrix.shape[0])[1], 1.0)[rows]
     return (sizes * reach > FEASIBILITY * beside) & ((sizes > NOISE * beside) | np.isfinite(reach))
 
@@ -80,7 +80,7 @@ def _unit_for(quantities: Vector) -> Vector:
 
 def scaled(program: Program) -> Scaled:
     matrix = program.matrix
-    rows, columns = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), matrix.indices
+    rows, columns = program.entry_rows, matrix.indices
     matters = _matters(program)
     in_row, in_column, sizes = rows[matters], columns[matters], np.abs(matrix.data[matters])
 
