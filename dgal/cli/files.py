@@ -34,7 +34,8 @@ def new(model: str, file: Destination, models: o.Models = None, teams: Teams = F
     content = replace(starter, name=file.stem, description="")._encoded(file.suffix, starter=True)
     write_atomically(file, content, overwrite=False)
     command = "simulate" if dgal.registry.get(model).kind == "service" else "optimize"
-    print(f"Wrote {file}. Edit it, then run: dgal {command} {file}")
+    own_models = "".join(f" --models {each}" for each in models or ())
+    print(f"Wrote {file}. Edit it, then run: dgal {command} {file}{own_models}")
 
 
 def write(scenario: dgal.Scenario, file: Path) -> None:
