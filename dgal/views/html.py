@@ -11,9 +11,9 @@ from importlib.resources import files
 from ..blocks import Block, Chart, Figures, Graph, Table, Text, Timeline
 from .formatting import cell, drawn, numeric_columns, printable, trimmed
 
-_MOST_OPEN_ROWS = 40
+_MOST_OPEN_ROWS = 40  # a longer table is folded on screen, and cut in print
 _ROWS_BEFORE_FOLD = 25
-_MOST_PRINTED_NODES = 40
+_MOST_PRINTED_NODES = 40  # a larger diagram shows on screen only
 _MOST_PRINTED_STEPS = 20
 _MOST_ITEMS = 60
 _BRIEF = 16

@@ -44,6 +44,7 @@ def risk_sentences(risk: Risk | None) -> list[Block]:
     if failed := risk["failed_samples"]:
         blocks.append(Text(f"{failed:,} of {risk['samples']:,} samples could not be priced, and are left out.", "bad"))
     if (asked := risk["confidence"]) is not None:
+        # Sampling explains a shortfall of two standard errors, but never more than 2 points in 100.
         noise = min(2 * math.sqrt(asked * (1 - asked) / max(risk["chance_samples"], 1)), 0.02)
         blocks += [
             Text(f"On fresh samples {name} holds in {percent(chance)}, short of the {percent(asked)} asked for.", "bad")

@@ -90,6 +90,8 @@ def incremental_funding(data: Json) -> Json:
 
     Returns:
         The `npv`, `cash_flow`, `peak_investment`, `self_funding_period`, `break_even_period` and `constraints`.
+        Period t is discounted by `(1 + discount_rate) ** t`, and the peak investment is not discounted. No period's
+        cash flow is negative from the self-funding period on, nor the running NPV from the break-even period on.
 
     >>> import dgal.models
     >>> data = {"periods": 3, "discount_rate": 0, "features": {"A": {"cash_flow": [-10, 8, 8]}}, "plan": {"A": 1}}

@@ -43,16 +43,25 @@ dgal.model(
     tables=tables.TABLES,
     example=examples.RELEASE_SCHEDULE,
     traits={
+        # What `predict` calls a decision and its value. The second word also names the key `on_time_by_release`.
         "plan": ("feature", "release"),
+        # For `dgal new`: the texts on a starter workbook's first sheet, and the starter for --teams.
         "instructions": examples.INSTRUCTIONS,
         "example_with_teams": examples.WITH_TEAMS,
+        # The numbers that `sensitivity` moves together. A path that an input lacks is skipped.
         "drivers": DRIVERS,
+        # The class behind the GUI's Plan tab.
         "board": Board,
+        # The functions behind the commands of these names.
         "agree": agree,
         "advance": advance,
+        # Fits an imported process to the features that are already done.
         "reconcile": reconcile,
+        # The top-level key of the input that holds the confidence to plan at.
         "confidence": "confidence",
+        # Gives `dgal export` the plan to write.
         "tracker_plan": tracker_plan.for_tracker,
+        # Lets --start read a report: the headers of its table, and a function that puts the rows into the input.
         "plan_table": (tracker_plan.HEADERS, tracker_plan.with_plan),
     },
 )(release_schedule)

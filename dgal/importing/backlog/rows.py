@@ -88,7 +88,7 @@ class Rows:
         if "id" in self._at:
             cell = row[self._at["id"][0]]
             return "" if is_blank(cell) else self._id(read_text(cell))
-        for url in self._texts(row, "url"):
+        for url in self._texts(row, "url"):  # an address that ends in shop/issues/7 gives shop#7
             if match := re.search(r"([^/]+)/(?:-/)?(?:issues|pull|work_items)/(\d+)/?$", url):
                 return f"{match[1]}#{match[2]}"
         name = "".join(self._texts(row, "name")[:1])

@@ -38,7 +38,9 @@ def read_nrp(file: str | os.PathLike[str], budget_ratio: float = 0.5) -> dgal.Sc
     r"""Read an instance of the Next Release Problem.
 
     Args:
-        file: The path of the instance: costs by level, then dependencies, then customers.
+        file: The path of the instance. It holds whole numbers between white space: the levels, each with its count
+            and costs; the dependencies, as pairs `a b` where b needs a; and the customers, each with a profit, a count
+            and requirement ids from 1. Each of the three lists starts with its length.
         budget_ratio: The team's capacity, as a share of the cost of all requirements.
 
     Returns:

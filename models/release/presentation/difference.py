@@ -22,10 +22,10 @@ from .headline import Amount, savings_range
 from .payback import HALF_A_CENT
 from .usual_ranking import usual_plan
 
-_SECONDS = 20.0
-_MOST_SERVICES_SOLVED = 1000
+_SECONDS = 20.0  # to price the other plan; after that, the result shows no comparison
+_MOST_SERVICES_SOLVED = 1000  # a larger network is priced without a solve, so the gain reads "at most"
 _MOST_CHANGES_IN_SUMMARY = 12
-_SMALL = 0.01  # of the savings
+_SMALL = 0.01  # a gain below this share of the savings reads "does almost as well"
 _USUAL = "ranking features by value per point"
 _HOW = (
     "That ranking takes the features by their own value per point, prerequisites first, and puts each in the first "

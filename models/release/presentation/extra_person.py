@@ -20,9 +20,9 @@ from .payback import HALF_A_CENT
 from .room import SLACK, room_left
 
 # These keep a result quick to show. A large or hard backlog is planned again only in part, for its likeliest team.
-_MOST_FREED = 40
+_MOST_FREED = 40  # features that may move; with more left to build, the others are held in place
 _MOST_TEAMS = 4
-_SECONDS = 3.0
+_SECONDS = 3.0  # for each solve
 
 
 class Worth(NamedTuple):

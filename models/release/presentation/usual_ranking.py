@@ -1,4 +1,13 @@
-"""The plan that the usual way of ranking gives: by each feature's own value per point, prerequisites first."""
+"""The benchmark for an optimized plan: rank the features by value per point, and fill the releases first-fit.
+
+1. A feature's value is the present value that it saves alone in release 1, given its prerequisites. Features that only
+   work together are also ranked as one.
+2. Pinned features are placed. Mandatory and due ones are held as late as they may be, and move up in their turn.
+3. In falling order of value per point, each feature goes into the first release with room, after its prerequisites.
+   It is skipped if it breaks an exclusion or the budget, or does not pay on top of those before it.
+
+The ranking does not know the process's staff limits or capacities, so its plan may break one.
+"""
 
 from __future__ import annotations
 

@@ -23,7 +23,8 @@ def advance(scenario: Json, delivered: Iterable[str] | None = None, *, say: Say 
         say: Called with a sentence for each thing that was changed or needs a look, such as `print`.
 
     Returns:
-        A new `Scenario`, in which those features are `done` and release 2 has become release 1.
+        A new `Scenario`, in which those features are `done` and release 2 has become release 1. If the release went
+        as agreed, the old NPV is release 1's present value plus the new NPV, discounted over release 1.
 
     >>> import dgal.models
     >>> later = dgal.models.advance(dgal.models.agree("patent-office")).input
