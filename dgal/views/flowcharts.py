@@ -13,8 +13,8 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Patch
 from matplotlib.path import Path
 
 from ..blocks import Graph
+from .edge_labels import LABEL_SIZE, Area, Point, place_labels
 from .figures import INK, MUTED, WIDTH, colour, short, svg
-from .labels import LABEL_SIZE, Area, Point, place_labels
 
 _MOST_ABREAST = 4
 _BOX_WIDTH, _LANE, _GAP, _LINE, _ARROWHEAD = 1.9, 0.16, 0.5, 0.135, 0.06  # inches

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..files.tabular.reading import Place
 from ..tables import Table
-from .assistance import OPEN
+from .autofill import OPEN
 from .draft import Draft
 from .editing import columns_of
 

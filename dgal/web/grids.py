@@ -14,11 +14,11 @@ from ..files.tabular.layout import SETTINGS
 from ..files.tabular.reading import Place
 from ..tables import Column, Table
 from . import grid_scripts as scripts
-from .assistance import OPEN, assisted, begin_row, sheets_of
+from .autofill import OPEN, assisted, begin_row, sheets_of
 from .draft import Draft
 from .editing import Editor, columns_of
 from .grid_rows import grid_rows, is_open, restyled
-from .panel import sentence
+from .result_panel import sentence
 
 _MOST_LISTED, _MOST_LISTED_IN_STAGE = 8, 3
 

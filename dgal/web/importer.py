@@ -19,8 +19,8 @@ from ..importing.log.columns import recognized
 from ..importing.log.vocabulary import HEADERS
 from ..importing.opening import open_file
 from ..views import html
-from .guide import without_blank_features
-from .panel import sentence
+from .result_panel import sentence
+from .wizard import without_blank_features
 
 _KINDS = {"diagram": "A BPMN diagram", "log": "An event log", "backlog": "A backlog"}
 _LOG_KEYS = {key: key.capitalize() for key in HEADERS}

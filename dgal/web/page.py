@@ -17,13 +17,13 @@ from ..files.repository import Repository
 from ..files.scenario import files_in, names_in, shipped_folder
 from ..files.storage import MOST_BYTES
 from ..views import html
-from . import connection, correlation, guide, start
+from . import connection, correlation, start, wizard
 from .board.tab import STYLE as BOARD_STYLE
 from .draft import ChangedOnDisk, Draft
 from .grids import Grids
 from .importer import Importer
-from .panel import sentence
 from .recovery import Recovery, new_key
+from .result_panel import sentence
 from .tabs import Tabs
 
 _BUILT_WHEN_OPENED = ("Analyses",)  # it lists every number of the input, which takes long
@@ -119,7 +119,7 @@ class Page:
         self._main.client.run_javascript("location.assign('/')")
 
     async def _new(self) -> None:
-        await self._open(lambda: Draft(self._repository, guide.new_plan(), "New plan.json"), lead=True)
+        await self._open(lambda: Draft(self._repository, wizard.new_plan(), "New plan.json"), lead=True)
 
     async def _resume(self, key: str) -> None:
         await self._open(lambda: self._recovery.restore(key), key=key, lead=True)
@@ -238,14 +238,14 @@ class Page:
 
     def _show(self, draft: Draft, *, lead: bool) -> None:
         """With `lead`, a process opens on its first stage and not on all its tables."""
-        tabs, guided = Tabs(draft, self._repository), guide.is_guided(draft)
+        tabs, guided = Tabs(draft, self._repository), wizard.is_guided(draft)
         plan = "4 Plan" if guided else "Plan"
 
         def changed() -> None:
             self._retitle()
             tabs.outdate()
 
-        parts: dict[str, Callable[[], Any]] = {} if guided else {guide.ALL_TABLES: lambda: Grids(draft, changed)}
+        parts: dict[str, Callable[[], Any]] = {} if guided else {wizard.ALL_TABLES: lambda: Grids(draft, changed)}
         parts[plan] = lambda: tabs.plan(changed, self._save)
         parts |= ({"Report": tabs.report} if tabs.has_board else {}) | {"Analyses": tabs.analyses}
 
@@ -262,11 +262,11 @@ class Page:
                 .props("no-caps align=left dense")
                 .classes("w-full text-primary border-b border-gray-300") as bar
             ):
-                for name in [*guide.STAGES, *parts, guide.ALL_TABLES] if guided else parts:
+                for name in [*wizard.STAGES, *parts, wizard.ALL_TABLES] if guided else parts:
                     ui.tab(name)
             with ui.element().classes("w-full"):
                 if guided:
-                    guide.Guide(draft, bar, changed, plan)
+                    wizard.Guide(draft, bar, changed, plan)
                 # Hidden, not unmounted: a grid that is mounted again would forget its edits.
                 for name, build in parts.items():
                     with ui.column().classes("w-full").bind_visibility_from(bar, "value", value=name):
@@ -274,7 +274,7 @@ class Page:
             correlation.offer(draft, changed)
             bar.on_value_change(opened)
             agreed = tabs.has_board and not draft.problems and "agreed" in draft.ready().input
-            bar.value = plan if agreed else next(iter(guide.STAGES)) if guided and lead else guide.ALL_TABLES
+            bar.value = plan if agreed else next(iter(wizard.STAGES)) if guided and lead else wizard.ALL_TABLES
         if guided and lead:
             self._drawer.hide()  # the flowchart needs the room
         self._bar, draft.on_new_tables = bar, lambda: self._show_soon(draft)

@@ -13,7 +13,7 @@ from ..analyses.study import stated_confidence
 from ..files.tasks import prepare
 from . import confidence
 from .draft import Draft
-from .panel import Report
+from .result_panel import Report
 
 _TEAM_SIZE = "releases.*.team_size"
 _PEOPLE = "teams.*.people"

@@ -13,8 +13,8 @@ from nicegui import app, ui
 
 from ..core.errors import InputError
 from ..files.repository import Repository
-from .guard import LocalOnly
 from .page import Page
+from .security import LocalOnly
 
 
 def run_server(folder: Path, port: int, open_browser: bool) -> None:

@@ -21,7 +21,7 @@ from ..views.formatting import is_number
 from .board.tab import BoardTab
 from .correlation import USUAL
 from .draft import Draft
-from .panel import Panel, Report
+from .result_panel import Panel, Report
 from .search_options import SearchOptions
 
 _MOST_OFFERED = 2000

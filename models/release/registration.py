@@ -6,9 +6,9 @@ from .board.board import Board
 from .checks import inputs as checks
 from .checks import schemas
 from .estimates import DRIVERS, uncertain
-from .measuring import reconcile
 from .planning import decisions, greedy, overruns, work_order
-from .presentation import examples, measures, tables, tracker_plan, views
+from .presentation import analysis_hooks, examples, tables, tracker_plan, views
+from .reimport import reconcile
 from .revising.advance import advance
 from .revising.agree import agree
 from .rules.limits import is_limit
@@ -37,8 +37,8 @@ dgal.model(
     hold=decisions.hold,
     uncertain=uncertain,
     outcome=overruns.outcome,
-    questions=measures.questions,
-    metrics=measures.metrics,
+    questions=analysis_hooks.questions,
+    metrics=analysis_hooks.metrics,
     view=views.schedule_view,
     tables=tables.TABLES,
     example=examples.RELEASE_SCHEDULE,

@@ -10,8 +10,8 @@ from dgal.files.repository import Repository
 from dgal.web import correlation
 from dgal.web.draft import Draft
 from dgal.web.editing import columns_of
-from dgal.web.guide import new_plan
 from dgal.web.recovery import Recovery
+from dgal.web.wizard import new_plan
 
 
 @pytest.fixture

@@ -5,13 +5,13 @@ import pytest
 import dgal
 from dgal.files.repository import Repository
 from dgal.views.results import result_blocks
-from dgal.web import offers
-from dgal.web.assistance import assisted, begin_row, sheets_of
+from dgal.web import quick_fixes
+from dgal.web.autofill import assisted, begin_row, sheets_of
 from dgal.web.board.planner import verdict
 from dgal.web.draft import Draft
 from dgal.web.editing import columns_of
 from dgal.web.grid_rows import grid_rows
-from dgal.web.guide import new_plan
+from dgal.web.wizard import new_plan
 
 
 class User:
@@ -73,7 +73,7 @@ def loans(user):
 
 def test_six_steps_and_eight_features_from_nothing_to_the_report(user):
     loans(user)
-    user.accept(next(offers.of_process(user.draft)), "It waits for them all")
+    user.accept(next(quick_fixes.of_process(user.draft)), "It waits for them all")
     for row in range(8):
         if row >= 5:
             user.add("Features")
@@ -106,7 +106,7 @@ def test_a_missing_join_is_offered_whatever_the_features_lack(user, size):
     user.type("Features", 0, Size=size)
     user.type("Effects", 0, Step="S1", Diverts="?", From="nowhere")
     loans(user)
-    (offer,) = offers.of_process(user.draft)
+    (offer,) = quick_fixes.of_process(user.draft)
     assert offer.text == "2 parallel branches meet at Decide."
     user.accept(offer, "It runs once for each")
     assert user.input["process"]["steps"]["S5"]["joins"] == 1
@@ -177,10 +177,10 @@ def test_a_backlog_with_no_effects_leads_to_saying_what_each_does(tmp_path, cli)
     assert "Proved best" not in said
     assert verdict(dgal.optimize(backlog)).startswith("There is no plan to advise yet")
     user = User(Draft(Repository(tmp_path), backlog, "plan.json"))
-    assert "value per day" in next(offers.of_features(user.draft)).text
+    assert "value per day" in next(quick_fixes.of_features(user.draft)).text
     user.add("Steps", Role="clerk", Time=30, New_cases=100)
     user.type("Roles", 0, Rate=40)
-    user.accept(next(offers.of_features(user.draft)), "List them in Effects")
+    user.accept(next(quick_fixes.of_features(user.draft)), "List them in Effects")
     user.type("Effects", 0, Step="S1", Time_saved="50%")
-    user.accept(next(offers.of_features(user.draft)), "Delete the empty rows")
+    user.accept(next(quick_fixes.of_features(user.draft)), "Delete the empty rows")
     assert dgal.optimize(user.draft.ready()).output["plan"] == {"A-1": 1, "A-2": None}

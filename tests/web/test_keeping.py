@@ -9,8 +9,8 @@ from test_path import pick
 
 import dgal
 from dgal.web.draft import Draft
-from dgal.web.guide import new_plan
 from dgal.web.recovery import Recovery
+from dgal.web.wizard import new_plan
 
 DIAGRAM = """<definitions xmlns="http://www.omg.org/spec/BPMN/20100524/MODEL"><process id="p">
 <startEvent id="s"/><task id="t" name="Приём"/><endEvent id="e"/>

@@ -16,7 +16,7 @@ from ...files.tabular.xlsx import Sheet, read_sheets
 from ...tables import Column, Table
 from ..opening import open_file
 from . import vocabulary
-from .records import Records, read_records
+from .json_export import Records, read_records
 from .sizes import header_unit
 from .vocabulary import plain
 

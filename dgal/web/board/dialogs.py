@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from nicegui import ui
 
 from ...core.errors import DgalError
-from ..panel import sentence
+from ..result_panel import sentence
 from .cards import Priced, column_name
 
 

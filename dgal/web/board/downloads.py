@@ -14,7 +14,7 @@ import dgal
 
 from ...files.storage import MOST_BYTES
 from ...importing.exporting import export_bytes
-from ..panel import sentence
+from ..result_panel import sentence
 from .dialogs import tell
 
 _REPORTS = {"Report (.html)": "plan.html", "Workbook (.xlsx)": "plan.xlsx", "Plan for a tracker (.csv)": "plan.csv"}

@@ -11,7 +11,7 @@ import dgal
 
 from ...core.markers import is_marker
 from ..draft import Draft
-from .memory import Memory
+from .plan_store import Memory
 
 Plan = dict[str, int | None]
 _MOST_UNDONE = 100

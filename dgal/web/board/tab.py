@@ -15,12 +15,12 @@ import dgal
 
 from ...core.cautions import sentences
 from ..draft import Draft
-from ..panel import sentence
+from ..result_panel import sentence
 from ..search_options import SearchOptions
-from . import dialogs, downloads, side
+from . import dialogs, downloads, side_panel
 from .cards import Cards, Priced, column_name, money
 from .history import History, Step
-from .memory import Memory
+from .plan_store import Memory
 from .planner import Planner
 from .search import Search
 
@@ -200,13 +200,15 @@ class BoardTab:
             if not self._history.remembered:
                 warnings.insert(0, "The folder cannot be written to, so this board will not survive a reload.")
             with self._side.clear():
-                side.whole_plan(priced, list(dict.fromkeys(warnings)), lambda: self._act(self.planner.back_to_agreed))
+                side_panel.whole_plan(
+                    priced, list(dict.fromkeys(warnings)), lambda: self._act(self.planner.back_to_agreed)
+                )
             return
         pricer = self.planner.pricer
         why = await asyncio.to_thread(lambda: pricer.board.why(step.plan, selected, step.search))
         if self._priced is priced and self._selected == selected and not self._box.is_deleted:
             with self._side.clear():
-                side.one_card(priced, card, why, choose=self._choose, move=self._move, pin=self._pin)
+                side_panel.one_card(priced, card, why, choose=self._choose, move=self._move, pin=self._pin)
 
     async def _choose(self, feature: str | None) -> None:
         self._selected = feature

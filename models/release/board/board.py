@@ -9,21 +9,21 @@ import dgal
 
 from ...shared.plans import done_features, is_open, open_plan, possible_slots
 from ...shared.schema import Json
-from ..planning.filling import Plan
 from ..planning.greedy import suggest_plan
+from ..planning.packing import Plan
 from ..planning.work_order import undecided, with_order
 from ..presentation.difference import changing
 from ..presentation.formatting import listed, money, names_of, release_names, when
 from ..presentation.payback import HALF_A_CENT
-from ..presentation.room import SLACK
+from ..presentation.spare_capacity import SLACK
 from ..presentation.unplanned import left_out
 from ..rules.changes import changes_from_agreed
 from ..rules.order import order_of_work
 from ..rules.software_development import software_development
 from ..teams import loads_of, size_of, work_of
-from .broken import Broken, broken_rules, in_points, team_names
+from .card_details import if_moved, moves_to_try, what_holds_it, what_it_does
 from .pricing import Price, Pricing, assumed, open_figures
-from .why import if_moved, moves_to_try, what_holds_it, what_it_does
+from .violations import Broken, broken_rules, in_points, team_names
 
 
 class Board:

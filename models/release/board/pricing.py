@@ -12,13 +12,13 @@ import dgal
 from ...shared.plans import is_open
 from ...shared.schema import Json
 from ..planning.configurations import configurations_by_step, typical
-from ..planning.filling import Plan
 from ..planning.greedy import cheapest_configurations
+from ..planning.packing import Plan
 from ..planning.work_order import undecided
 from ..presentation.marginal_value import MarginalValues
 from ..presentation.usual_ranking import NetworkValues
 from ..rules.release_schedule import OPERATION, release_schedule
-from .running import simulated
+from .quick_simulation import simulated
 
 # A network's size is its services * periods.
 _MOST_SOLVED_AT_ONCE = 80  # a solve takes up to 4 ms for each

@@ -11,17 +11,22 @@ from ...shared.dependencies import Path
 from ...shared.schema import Json
 from ..benefits import lacks_benefits
 from ..flowchart import END, Flowchart, unmeasured
-from . import amounts, items, step_amounts, team_amounts
+from . import item_warnings, network_warnings, process_warnings, team_warnings
 
 _AT = "process", "steps"
 
 
 @Caution.only
 def of_network(network: Json, at: Path = ()) -> Iterator[Caution]:
-    net = items.Network(network, at)
-    for check in (items.loose_ends, items.without_work, items.shared_work, items.doubled_work):
+    net = item_warnings.Network(network, at)
+    for check in (
+        item_warnings.loose_ends,
+        item_warnings.without_work,
+        item_warnings.shared_work,
+        item_warnings.doubled_work,
+    ):
         yield from check(net)
-    for check in (amounts.ratios, amounts.free_alternatives, amounts.times):
+    for check in (network_warnings.ratios, network_warnings.free_alternatives, network_warnings.times):
         yield from check(net)
 
 
@@ -35,13 +40,13 @@ def of_schedule(data: Json) -> Iterator[Caution]:
         yield Caution(("features",), f"{cause}. Give each its effects on the process, or a value_per_day")
     yield from _done(data)
     if "teams" in data:
-        yield from team_amounts.pay(data)
-        yield from team_amounts.workloads(data)
+        yield from team_warnings.pay(data)
+        yield from team_warnings.workloads(data)
     if "network" in data:
         yield from of_network(data["network"], ("network",))
     if "process" in data:
         chart = Flowchart(data["process"], data["features"])
-        for check in (step_amounts.volumes, step_amounts.times, step_amounts.rates):
+        for check in (process_warnings.volumes, process_warnings.times, process_warnings.rates):
             yield from check(data, chart)
         yield from _idle_effects(data["features"], chart.steps)
         yield from _joins(chart, data["process"]["arrivals"])
@@ -73,7 +78,7 @@ def _idle_effects(features: Json, steps: Json) -> Iterator[Caution]:
                 yield Caution((*at, "step"), "this effect is listed twice, so it is applied twice. Remove one")
             if "to" in effect and effect["to"] == effect["from"]:
                 yield Caution((*at, "to"), "from and to are the same, so nothing is diverted. Change one")
-            if not step_amounts.peak(effect.get("adoption", 1)):
+            if not process_warnings.peak(effect.get("adoption", 1)):
                 yield Caution((*at, "adoption"), "with no adoption this effect does nothing. Give a share above 0")
 
 

@@ -17,7 +17,7 @@ from ..flows.caching import FlowRanges
 from ..rules.release_schedule import OPERATION, network_input
 from ..teams import without_people
 from ..tree import Tree, service_tree
-from .open_visits import open_visits
+from .visit_variables import open_visits
 from .work_order import with_order
 
 Edit = Callable[[Json], Json]

@@ -15,7 +15,7 @@ from ..flowchart import NO_PROCESS, effects_of
 from ..teams import size_of
 from ..tree import service_tree
 from .configurations import Configuration, configurations_by_step, steps, typical
-from .filling import ROUNDING, Filling, Plan, keeps_limit
+from .packing import ROUNDING, Filling, Plan, keeps_limit
 from .step_savings import bundles_by_saving, typical_value
 
 Ranker = Callable[[set[str], set[str]], Iterator[tuple[float, frozenset[str]]]]

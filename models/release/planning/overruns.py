@@ -11,7 +11,7 @@ from ...shared.plans import plan_given
 from ...shared.schema import Json
 from ..rules.order import order_of_work
 from ..teams import carried_over, development_terms, staffing, team_ids, work_of
-from .filling import keeps_limit
+from .packing import keeps_limit
 from .recourse import Arrived, NetworkRecourse, ProcessRecourse
 from .work_order import with_order
 

@@ -13,8 +13,8 @@ from dgal.blocks import Table, Text
 from ...shared.plans import is_open, open_plan, plan_given, possible_slots
 from ...shared.schema import Json
 from ..planning.configurations import configurations_by_step
-from ..planning.filling import Plan
 from ..planning.greedy import cheapest_configurations, with_prerequisites
+from ..planning.packing import Plan
 from ..planning.work_order import undecided
 from ..rules.release_schedule import OPERATION, release_schedule
 from .formatting import listed, money, names_of, release_names

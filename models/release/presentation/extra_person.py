@@ -17,7 +17,7 @@ from ..rules.release_schedule import release_schedule
 from ..rules.software_development import software_development
 from ..teams import size_of, staffing, with_one_more, work_of
 from .payback import HALF_A_CENT
-from .room import SLACK, room_left
+from .spare_capacity import SLACK, room_left
 
 # These keep a result quick to show. A large or hard backlog is planned again only in part, for its likeliest team.
 _MOST_FREED = 40  # features that may move; with more left to build, the others are held in place

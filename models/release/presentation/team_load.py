@@ -12,7 +12,7 @@ from ..teams import development_terms
 from .extra_person import Worth, worth_by_team
 from .formatting import in_currency, money, names_of, release_names
 from .payback import HALF_A_CENT
-from .room import by_team
+from .spare_capacity import by_team
 
 
 def team_load(result: dgal.Result) -> Iterator[Block]:

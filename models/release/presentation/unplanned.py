@@ -13,7 +13,7 @@ from ..teams import carried_over, cost_to_build, development_terms, size_of, wor
 from .formatting import listed, names_of
 from .marginal_value import MarginalValues
 from .payback import HALF_A_CENT
-from .room import SLACK, by_team, room_left
+from .spare_capacity import SLACK, by_team, room_left
 
 _BUILT_IN = ("and", "or", "input_driven", "output_driven")
 

@@ -21,8 +21,8 @@ from ...shared.plans import open_plan
 from ...shared.schema import Json
 from ..calendar import in_period
 from ..planning.configurations import configurations_by_step
-from ..planning.filling import Filling, Plan
 from ..planning.greedy import with_prerequisites
+from ..planning.packing import Filling, Plan
 from ..teams import size_of
 from .marginal_value import MarginalValues
 from .payback import HALF_A_CENT

@@ -10,6 +10,7 @@ from dgal.blocks import Block, Cell, Chart, Figures, Span, Table, Text, Timeline
 from ...shared.plans import done_features
 from ...shared.schema import Json
 from ..teams import size_of
+from .analysis_hooks import peak_investment
 from .assumptions import assumption_tables, format_amount
 from .business_case import business_case
 from .cash_flow_sheet import cash_flow_sheet
@@ -18,7 +19,6 @@ from .difference import against_agreed, against_ranking, changes_table
 from .feature_savings import worth_table
 from .formatting import in_currency, listed, money, names_of, release_names
 from .headline import headlines, no_advice
-from .measures import peak_investment
 from .payback import accrued_costs, payback_day
 from .steps import process_blocks
 from .team_load import team_load

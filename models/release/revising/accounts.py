@@ -11,7 +11,7 @@ from ..planning.work_order import undecided
 from ..presentation.formatting import listed, names_of
 from ..teams import carried_over, cost_to_build, development_terms, size_of, staffing, work_of
 from ..tree import service_tree
-from .opening import figure
+from .common import figure
 
 
 def as_it_ran(scenario: dgal.Scenario, built: list[str]) -> Json:

@@ -11,7 +11,7 @@ from ...shared.plans import done_features, is_open
 from ...shared.schema import Json
 from ..presentation.formatting import release_names
 from . import accounts, timeline
-from .opening import Say, called, checked_copy, silent
+from .common import Say, called, checked_copy, silent
 
 
 def advance(scenario: Json, delivered: Iterable[str] | None = None, *, say: Say = silent) -> dgal.Scenario:

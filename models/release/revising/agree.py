@@ -11,7 +11,7 @@ from ...shared.schema import Json
 from ..planning.work_order import undecided, with_order
 from ..presentation.formatting import listed, release_names
 from ..rules.order import order_of_work
-from .opening import Say, checked_copy, silent
+from .common import Say, checked_copy, silent
 
 
 def agree(

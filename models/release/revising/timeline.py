@@ -8,7 +8,7 @@ from ...shared.schema import Json
 from ..calendar import first_pay_day
 from ..presentation.formatting import date_of, listed, names_of
 from ..rules.release_schedule import OPERATION
-from .opening import called
+from .common import called
 
 _TABLES_BY_PERIOD = {
     "demand": "demand for",

@@ -9,7 +9,7 @@ from typing import Any
 import dgal
 
 from ...flowchart import Effect
-from ...flows.factors import Adoption
+from ...flows.products import Adoption
 
 _NEVER = dgal.any()
 

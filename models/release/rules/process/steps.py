@@ -11,7 +11,7 @@ import dgal
 from ....shared.schema import Json
 from ...calendar import in_period
 from ...flowchart import Effect, Flowchart
-from ...flows.factors import Adoption, reduced, tightly_reduced
+from ...flows.products import Adoption, reduced, tightly_reduced
 from ...flows.visits import visits_of
 from ..limits import Limit
 from .effects import adoption_by_period

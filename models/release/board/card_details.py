@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from ...shared.plans import any_slot
 from ...shared.schema import Json
 from ..flowchart import unmeasured
-from ..planning.filling import Filling, Plan
+from ..planning.packing import Filling, Plan
 from ..presentation.formatting import listed, money, names_of, release_names
 from ..presentation.payback import HALF_A_CENT
-from .broken import broken_rules
 from .pricing import Pricing
+from .violations import broken_rules
 
 
 def what_it_does(data: Json, name: str) -> Iterator[str]:

@@ -11,7 +11,7 @@ from dgal import Caution
 from ...shared.schema import Json
 from ..calendar import in_period
 from ..flowchart import Flowchart
-from .amounts import too_long
+from .network_warnings import too_long
 
 DEAR_CURRENCIES = "EUR", "USD", "GBP", "CHF", "CAD", "AUD"
 _FEWEST_WORKING_DAYS = 100

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import dgal
 
 from ...shared.schema import Json
-from ..planning.filling import Plan
+from ..planning.packing import Plan
 from ..presentation.formatting import money, names_of, release_names
 from ..teams import POOLED, development_terms, team_ids, work_of
-from .running import BUDGET, MAX_CHANGES, capacity_rule
+from .quick_simulation import BUDGET, MAX_CHANGES, capacity_rule
 
 
 class Broken(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...shared.schema import Json
 from ..flowchart import branches, unmeasured
-from .today import Listed, as_list, final_adoption
+from .base_case import Listed, as_list, final_adoption
 
 _SHARES = "diverts", "diverts_low", "diverts_high"
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from ...shared.schema import Json
 from ..flowchart import END, unmeasured
+from .base_case import Listed, as_list, entries, listed_effects, minutes_today, visits_today
 from .diversions import restate_diversions
-from .keeping import keep_unseen
-from .today import Listed, as_list, entries, listed_effects, minutes_today, visits_today
+from .kept_inputs import keep_unseen
 
 _ACTS_ON = {"time_saved": "minutes", "cost_saved": "cost_per_case", "diverts": "next"}
 _WORDS = {"time_saved": "time saved", "cost_saved": "cost saved", "diverts": "diversion"}

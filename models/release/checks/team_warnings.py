@@ -9,7 +9,7 @@ from dgal import Caution
 
 from ...shared.schema import Json
 from ..teams import carried_over, development_terms, staffing, work_of
-from .step_amounts import DEAR_CURRENCIES, peak
+from .process_warnings import DEAR_CURRENCIES, peak
 
 _DAY_RATES = 100, 3000  # in a dear currency, the range of what one person's day plausibly costs
 _SLACK = 1e-6

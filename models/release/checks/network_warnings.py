@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from dgal import Caution
 
-from .items import Network, most
+from .item_warnings import Network, most
 
 _SLACK = 0.011
 _COSTS = "time", "cost_per_item", "cost_per_day"

@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from ..files.tabular.reading import Place
-from .assistance import Row, Sheets, sheets_of
+from .autofill import Row, Sheets, sheets_of
 from .draft import Draft
 
 _MEETING = re.compile(r"(\d+) parallel branches from .* meet here")

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...shared.schema import Json
 from ..flowchart import END, unmeasured
-from .today import Listed, as_list, entries
+from .base_case import Listed, as_list, entries
 
 
 def keep_unseen(process: Json, earlier: Json, effects: list[Listed], forecast: Json, notes: Any) -> None:

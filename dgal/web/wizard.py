@@ -15,7 +15,7 @@ from ..files.scenario import Scenario
 from ..files.tabular.layout import SETTINGS
 from ..importing.destination import destination
 from ..importing.notes import Notes
-from . import offers
+from . import quick_fixes
 from .draft import Draft
 from .flowchart import Flowchart
 from .grid_rows import grid_rows
@@ -51,7 +51,7 @@ _ADVICE_WITH_TEAMS = {
     "points. Releases has their lengths, and Settings the horizon, the discount rate and the currency.",
 }
 _BLANK_FEATURE: dict[str, Any] = {"size": None, "effects": [{}]}
-_OFFERS = {"1 Process": offers.of_process, "2 Features": offers.of_features}
+_OFFERS = {"1 Process": quick_fixes.of_process, "2 Features": quick_fixes.of_features}
 
 
 def new_plan() -> Scenario:
@@ -138,7 +138,7 @@ class Guide:
         lines = [text for place, text in problems if not place][:3]
         if here:
             lines.insert(0, f"Cells to fill in or mend: {', '.join(here)}.")
-        elif self._built != "2 Features" and not lines and any(offers.of_features(self._draft)):
+        elif self._built != "2 Features" and not lines and any(quick_fixes.of_features(self._draft)):
             lines.append("Still to do in 2 Features: say what each feature does.")
         elif elsewhere:
             lines.insert(0, f"Still to do in other tabs: {', '.join(elsewhere)}.")
@@ -146,7 +146,7 @@ class Guide:
         self._left.classes(remove="text-negative").classes("text-negative" * bool(here))
         self._show_offer(next(_OFFERS[self._built](self._draft), None) if self._built in _OFFERS else None)
 
-    def _show_offer(self, offer: offers.Offer | None) -> None:
+    def _show_offer(self, offer: quick_fixes.Offer | None) -> None:
         self._offer.visible, self._left.visible = offer is not None, offer is None
         shown = (offer.text, *offer.answers) if offer else None
         self._answering = offer
