@@ -12,6 +12,7 @@ from . import blocks, tables
 from .analyses.compare import compare
 from .analyses.explain import explain
 from .analyses.learn import learn
+from .analyses.linear_constraints import linear_constraints
 from .analyses.pareto import pareto
 from .analyses.predict import predict
 from .analyses.risk.tradeoff import tradeoff
@@ -28,7 +29,6 @@ from .engine import (
     Violation,
     if_then_else,
     implies,
-    linear_constraints,
     maximum,
     members,
     minimum,

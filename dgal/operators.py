@@ -7,12 +7,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from .analyses.model_check import check_agreement
 from .analyses.risk.optimize import checked_confidence, optimize_under_uncertainty
 from .analyses.risk.out_of_sample import with_own_risk
 from .analyses.study import stated_confidence
 from .core.garbage_collection import no_garbage_collection
 from .core.registry import Objective
-from .engine import Progress, Settings, Trace, Traced, check_agreement, optimize_task, simulate_task
+from .engine import Progress, Settings, Trace, Traced, optimize_task, simulate_task
 from .files.tasks import checked_limits, checked_solver, prepare
 from .views.viewable import Result, viewable
 

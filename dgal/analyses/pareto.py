@@ -12,7 +12,7 @@ from typing import Any
 from ..blocks import Block, Chart, Table, Text
 from ..core.errors import InputError, ModelError
 from ..core.lookup import single
-from ..engine import Binding, Task, baseline, decide
+from ..engine import Task, baseline, decide
 from ..views.formatting import spaced
 from ..views.viewable import Analysis
 from . import analysis as shared
@@ -120,7 +120,7 @@ def _goals(task: Task, solver: Solver, objectives: Any) -> list[_Goal]:
         raise InputError('pareto needs two or more objectives, such as {"cost": "min", "co2": "min"}')
     reference = baseline(task, solver.settings().deadline)
     base, base_output = (reference.objective, reference.output) if reference else (None, None)
-    sample = task.run(Binding(task.call_hook(task.model.decisions))).output
+    sample = task.run(task.bind(task.call_hook(task.model.decisions))).output
     goals = []
     for name, given in objectives.items():
         sense, function = given if isinstance(given, Sequence) and len(given) == 2 else (given, name)

@@ -6,19 +6,16 @@ Inside, each folder imports only from those after it: running, solving, symbolic
 
 from .running.annotation import Run
 from .running.cvxpy_export import Trace
-from .running.linear_constraints import linear_constraints
-from .running.model_check import check_agreement
 from .running.optimize import optimize_task
-from .running.result import TOO_WIDE, Lazy, Progress, Result, Violation
-from .running.simulate import baseline, complete, result, simulate_task
-from .running.solve_task import decide, structure_of
+from .running.result import Progress, Result, Violation
+from .running.simulate import baseline, complete, simulate_task
+from .running.solve_task import decide
 from .running.task import Evaluation, Task
 from .running.trace import Traced
-from .running.trace_verification import Retrace
 from .running.verification import Decided, verified
 from .solving.settings import Outcome, Settings, Structure, relative_gap
 from .solving.threads import SolverThread
-from .symbolic.binding import Binding, columns
+from .symbolic.binding import Binding
 from .symbolic.constraints import Name, format_name
 from .symbolic.evaluation import TIE, AtPoint
 from .symbolic.expressions import All, Boolean, Comparison, Indicator, Maximum, Nonlinear, Not, Product, shared
@@ -32,7 +29,6 @@ from .symbolic.truth import TESTS, Truth
 __all__ = [
     "TESTS",
     "TIE",
-    "TOO_WIDE",
     "All",
     "AtPoint",
     "Binding",
@@ -44,7 +40,6 @@ __all__ = [
     "Flattener",
     "Form",
     "Indicator",
-    "Lazy",
     "Maximum",
     "Name",
     "Nonlinear",
@@ -53,7 +48,6 @@ __all__ = [
     "Product",
     "Progress",
     "Result",
-    "Retrace",
     "Run",
     "Settings",
     "SolverThread",
@@ -69,15 +63,12 @@ __all__ = [
     "all_",
     "any_",
     "baseline",
-    "check_agreement",
-    "columns",
     "complete",
     "decide",
     "flat",
     "format_name",
     "if_then_else",
     "implies",
-    "linear_constraints",
     "maximum",
     "members",
     "minimum",
@@ -85,11 +76,9 @@ __all__ = [
     "optimize_task",
     "piecewise",
     "relative_gap",
-    "result",
     "select",
     "shared",
     "simulate_task",
-    "structure_of",
     "value_range",
     "verified",
 ]

@@ -13,7 +13,7 @@ from ..core.cautions import Caution
 from ..core.errors import InputError, Problem, SolverError, suggest
 from ..core.markers import is_marker
 from ..core.registry import Objective, registry
-from ..engine import Binding, Task
+from ..engine import Task
 from ..search import search
 from .parts import refuse_open_decisions, with_parts
 from .scenario import Scenario, load
@@ -93,7 +93,7 @@ def validate(model: Any, input: Any = None) -> list[Caution]:
     []
     """
     task = prepare(model, input)
-    Binding(task.data)
+    task.bind(task.data)
     return list(task.cautions)
 
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from ..blocks import Block, Figures, Table, Text
 from ..core.errors import blamed_on_model
 from ..core.paths import format_path, leaves
-from ..engine import TOO_WIDE, Result
+from ..engine import Result
 from .formatting import cell, counted, difference, rounded
 from .risk import risk_sentences, risk_tables, unmet_blocks
 
@@ -55,10 +55,6 @@ def _under_pins(result: Result) -> str:
     return f" under the {counted(count, 'pin')} given" if count else ""
 
 
-def _too_wide(result: Result) -> bool:
-    return any(warning.startswith(TOO_WIDE) for warning in result.warnings)
-
-
 def _status_text(result: Result, amount: Callable[[float], str]) -> str:
     if not result.optimized:
         return SIMULATED
@@ -72,7 +68,7 @@ def _status_text(result: Result, amount: Callable[[float], str]) -> str:
         found = f"the best found that keeps each limit with a chance of {asked * 100:g}%"
         return f"{stopped} proved best: {found}. The other figures are for the estimates as given."
     if result.bound is None or result.objective is None:
-        ending = "." if _too_wide(result) else " yet. Allow more time."
+        ending = "." if result._too_wide else " yet. Allow more time."
         return f"{stopped} proved best, and how much better is possible is not known{ending}"
     share = "" if result.gap is None else f" ({result.gap:.3%} of the {'savings' if result.savings else 'result'})"
     room = f"nothing can be better by more than {amount(abs(result.bound - result.objective))}{share}"
@@ -88,7 +84,7 @@ def _without_answer(result: Result) -> list[Block]:
         return unmet_blocks(result.risk)
     if result.status == "unbounded":
         return [Text("No best answer: the result improves without end. Limit the decisions or add a rule.", "bad")]
-    if result.status == "no_solution" and _too_wide(result):
+    if result.status == "no_solution" and result._too_wide:
         return [Text("No solution was found, and none was ruled out.", "bad")]
     if result.status == "no_solution":
         cause = "Stopped" if result.interrupted else "Time ran out"

@@ -19,7 +19,6 @@ from random_scenarios import random_input
 import dgal
 from benchmarks.generator import SHAPES, generate
 from dgal.engine.milp import Highs
-from dgal.engine.running import solve_task
 from dgal.engine.running.trace import Traced
 from dgal.engine.solving import driver
 from dgal.engine.solving.presolve import simplified
@@ -156,7 +155,7 @@ def test_settling_one_release_at_a_time_gives_a_true_plan_that_beats_the_greedy_
     task = prepare(generate({"fixed": 120, "yields": 100, "delivered": 70}[shape], 1, shape))
     traced = Traced(task, task.call_hook(task.model.decisions))
     program = simplified(traced.program)
-    stages = Neighbourhoods(program, solve_task.structure_of(traced, [])).stages()
+    stages = Neighbourhoods(program, traced.structure()).stages()
     x = rounding.relax_and_fix(program, stages, math.inf, threading.Event(), timed=False)
     run = task.evaluate(traced.binding.filled(x.tolist()))
     assert (run.violations, run.objective) == ([], pytest.approx(-program.value(x)))
@@ -195,6 +194,6 @@ def test_a_feature_that_fits_in_no_release_adds_nothing_to_the_lp_bound():
     data = {"horizon_days": 100, "discount_rate": 0, "features": features, "releases": releases}
     task = prepare("release_schedule", data | {"development": {"cost_per_point": 0}})
     traced = Traced(task, task.call_hook(task.model.decisions))
-    program = without_impossible_options(traced.program, solve_task.structure_of(traced, ()))
+    program = without_impossible_options(traced.program, traced.structure())
     # Three small features in each release, which are then used for 70, 40 and 10 days.
     assert program.value(Highs.solved(program.relaxed(), math.inf).point()) == pytest.approx(-3 * 120)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...core.errors import InputError
-from ...engine import Lazy, Progress, Result, Settings, Task, complete, optimize_task, relative_gap, result
+from ...engine import Progress, Result, Settings, Task, complete, optimize_task, relative_gap
 from ...views.formatting import is_number
 from ..analysis import Row, held
 from ..study import stated_confidence
@@ -81,7 +81,7 @@ def optimize_under_uncertainty(
     try:
         if (best := chosen(search, level)) is None:
             risk = {"confidence": level, "unmet": unmet(search, level)}
-            return replace(nothing, _risk=Lazy(lambda: risk)) if risk["unmet"] else nothing
+            return nothing._with_risk(lambda: risk) if risk["unmet"] else nothing
         return replace(reported(search, best, level, incautious), interrupted=interrupted)
     except KeyboardInterrupt:
         return replace(nothing, interrupted=True)
@@ -136,5 +136,5 @@ def reported(search: ChanceConstrainedSearch, chosen: Candidate, confidence: flo
     if plain is not None:
         figures = risk if plain is chosen else out_of_sample_risk(search.sampler, plain.solution, risk["samples"])
         risk["estimates_alone"] = {key: figures[key] for key in ("savings", "on_time")}
-    found = result(task, decided._replace(status="feasible", bound=None), Lazy(lambda: search.as_is))
-    return replace(found, optimized=True, _risk=Lazy(lambda: risk))
+    found = decided._replace(status="feasible", bound=None).result(task, lambda: search.as_is)
+    return replace(found, optimized=True)._with_risk(lambda: risk)

@@ -11,7 +11,7 @@ from typing import Any
 from ...core.errors import DgalError
 from ...core.markers import is_marker
 from ...core.paths import format_path, found, leaves
-from ...engine import Lazy, Result, Task
+from ...engine import Result, Task
 from ...views.formatting import is_number
 from ..analysis import Row, plan_of
 from ..sampling.draws import draw
@@ -45,7 +45,7 @@ def with_own_risk(task: Task, result: Result) -> Result:
         or not (task.model.uncertain and task.call_hook(task.model.uncertain))
     ):
         return result
-    return replace(result, _risk=Lazy(functools.partial(_own_risk, task, result)))
+    return result._with_risk(functools.partial(_own_risk, task, result))
 
 
 def _own_risk(task: Task, result: Result) -> Row:

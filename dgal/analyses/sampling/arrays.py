@@ -17,16 +17,14 @@ from ...engine import (
     TIE,
     All,
     AtPoint,
-    Choice,
+    Binding,
     Comparison,
     Form,
     Maximum,
     Nonlinear,
     Not,
     Product,
-    Subset,
     Task,
-    columns,
     format_name,
 )
 from .draws import Draws
@@ -100,23 +98,24 @@ class Sampled:
             self._run = task.run(binding)
         self._count, self._trace = len(draws), _OnArrays([], len(binding.lower))
         self._given: dict[int, Callable[[slice], Any]] = {}
-        parts: dict[Path, list[tuple[Path, Any]]] = defaultdict(list)
+        parts: dict[Path, list[Path]] = defaultdict(list)
         for path, symbol in binding.decisions():
             if (k := found(binding.source, path).get("dgalDraw")) is not None:
                 self._given[symbol.index] = draws.values[:, k].copy().__getitem__
             else:
-                parts[path[:2]].append((path[2:], symbol))
+                parts[path[:2]].append(path)
         for at, decisions in parts.items():
-            self._read(decisions, [found(outcome, at, _ABSENT) for outcome in outcomes])
+            self._read(binding, decisions, [found(outcome, at, _ABSENT) for outcome in outcomes])
 
-    def _read(self, decisions: list[tuple[Path, Any]], parts: list[Any]) -> None:
+    def _read(self, binding: Binding, decisions: list[Path], parts: list[Any]) -> None:
         """Few of the parts differ, so each is turned into columns once."""
         keys = [id(part) if isinstance(part, dict | list) else part for part in parts]
         distinct = dict(zip(keys, parts, strict=True))
         rows = np.fromiter(map({key: row for row, key in enumerate(distinct)}.__getitem__, keys), np.intp, len(keys))
-        for path, symbol in decisions:
-            table = np.array([_as_columns(symbol, found(part, path, _ABSENT)) for part in distinct.values()], float)
-            for column, values in zip(columns(symbol), table.T, strict=True):
+        for path in decisions:
+            settings = [binding.encoded(path, found(part, path[2:], _ABSENT)) for part in distinct.values()]
+            for column in binding.columns(path):
+                values = np.array([each.get(column, np.nan) for each in settings])
                 self._given[column] = functools.partial(_looked_up, values, rows)
 
     def objective(self) -> Any:
@@ -163,17 +162,3 @@ class Sampled:
 
 def _looked_up(values: Any, rows: Any, samples: slice) -> Any:
     return values[0] if len(values) == 1 else values[rows[samples]]
-
-
-def _as_columns(symbol: Any, value: Any) -> list[float]:
-    if value is _ABSENT or (type(symbol) is Choice and value not in symbol.options):
-        return [np.nan] * len(columns(symbol))
-    if type(symbol) is Choice:
-        return [k >= symbol.options.index(value) for k in range(len(symbol.thresholds))]
-    if type(symbol) is Subset:
-        return (
-            [np.nan] * len(symbol.conditions)
-            if value is None
-            else list(map(set(value).__contains__, symbol.conditions))
-        )
-    return [value]

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...core.errors import DgalError, OutOfTime
 from ...core.paths import replaced_each
-from ...engine import Decided, Evaluation, Lazy, Result, Task, baseline, complete, decide, result
+from ...engine import Decided, Evaluation, Result, Task, baseline, complete, decide
 from .. import analysis as shared
 from ..analysis import Row
 from ..limits import moved_under_plan
@@ -147,7 +147,7 @@ class _Replanner:
         return found
 
     def _result(self, value: float, decided: Decided) -> Result:
-        return result(self._task, decided, Lazy(lambda: self.baseline(value)))
+        return decided.result(self._task, lambda: self.baseline(value))
 
     def _completed(self, value: float, data: Any) -> Result:
         decided = complete(self._task.on(data), self._deadline())

@@ -12,8 +12,7 @@ from typing import Any
 
 from ...core.errors import MissingBound, OutOfTime
 from ...core.lookup import with_values
-from ...core.paths import Path, value_at
-from ...engine import Retrace, Task, Traced, baseline, columns, structure_of, verified
+from ...engine import Task, Traced, baseline, verified
 from ...search.reoptimize import Bounds, NeedsFullSolve, Reoptimizer
 from ..study import Solver
 from .question import Answer, Question
@@ -65,10 +64,7 @@ class WarmStart:
         # Tidying must keep what was asked for. On a large program it would take longer than the search did.
         traced = copy.copy(own.traced)
         traced.task = task if outcome.status == "optimal" else replace(task, model=replace(task.model, tidy=None))
-        try:
-            decided = verified(traced, outcome, settings, lenient=False)
-        except Retrace:
-            return Answer()
+        decided = verified(traced, outcome, settings)
         best, bound = decided.best, -math.inf if decided.bound is None else decided.bound
         if best is None:
             return Answer(bound=math.inf if decided.status == "infeasible" else bound, baseline=own.baseline)
@@ -94,10 +90,7 @@ class _TracedTask:
 
     def __init__(self, task: Task, deadline: float, similar: Reoptimizer | None) -> None:
         self.traced = Traced(task, task.call_hook(task.model.decisions), deadline)
-        self._symbols = dict(self.traced.binding.decisions())
-        no_heuristic = copy.copy(self.traced)  # the warm start takes the place of the model's own first solution
-        no_heuristic.task = replace(task, model=replace(task.model, heuristic=None))
-        self.reoptimizer = Reoptimizer(self.traced.program, structure_of(no_heuristic, ()), deadline, similar)
+        self.reoptimizer = Reoptimizer(self.traced.program, self.traced.structure(), deadline, similar)
         as_is = baseline(task, deadline)
         self.baseline = None if as_is is None else task.sign * (as_is.objective or 0.0)
 
@@ -107,10 +100,8 @@ class _TracedTask:
             return None
         bounds: Bounds = {}
         for path, values in question.allowed.items():
-            own = columns(self._symbols[path])
-            binding = copy.copy(self.traced.binding)  # of this decision alone, so as not to walk the whole input
-            binding.source, binding.symbols = _nested(path, value_at(binding.source, path)), [self._symbols[path]]
-            settings = [binding.settings(_nested(path, value)) for value in values]
+            own = self.traced.binding.columns(path)
+            settings = [self.traced.binding.encoded(path, value) for value in values]
             if any(column not in each for each in settings for column in own):
                 return None
             bounds |= {c: (min(each[c] for each in settings), max(each[c] for each in settings)) for c in own}
@@ -118,7 +109,3 @@ class _TracedTask:
             if len(distinct) != 1 + sum(bounds[column][0] < bounds[column][1] for column in own):
                 return None  # the options of a choice are not next to each other
         return bounds
-
-
-def _nested(path: Path, value: Any) -> Any:
-    return {path[0]: _nested(path[1:], value)} if path else value

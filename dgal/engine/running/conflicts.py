@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ...core.errors import ModelError, OutOfTime
 from ...core.paths import replaced_each, value_at
-from ..symbolic.binding import Binding
 from ..symbolic.constraints import Constraint, collect, format_name
 from .task import Task
 
@@ -18,7 +17,7 @@ def find_conflict(task: Task, deadline: float) -> list[str]:
 
     pins = list(task.call_hook(task.model.pins)) if task.model.pins else []
     reopened = replaced_each(task.data, [(path, marker) for _, path, marker in pins])
-    binding = Binding(task.on(reopened).call_hook(task.model.decisions), finite=task.finite)
+    binding = task.bind(task.on(reopened).call_hook(task.model.decisions))
     pinned = {label: value_at(binding.data, path) == value_at(task.data, path) for label, path, _ in pins}
     constraints = collect({"constraints": pinned}, task.place) + task.run(binding).constraints
     if settled := [name for name, constraint in constraints if isinstance(constraint, int)]:

@@ -12,8 +12,8 @@ from ...core.errors import InputError, suggest
 from ...core.paths import format_path, split_path
 from ..symbolic.binding import columns
 from ..symbolic.selections import Choice, Subset
-from .result import Lazy, Result
-from .simulate import baseline, result
+from .result import Result
+from .simulate import baseline
 from .trace import Traced
 from .verification import Decided
 
@@ -66,8 +66,8 @@ class Trace:
             trace.result(problem).output
         """
         task = self._traced.task
-        reference = Lazy(lambda: baseline(task, time.monotonic() + _BASELINE_SECONDS))
-        return self._viewable(result(task, self._checked(problem), reference))
+        found = self._checked(problem).result(task, lambda: baseline(task, time.monotonic() + _BASELINE_SECONDS))
+        return self._viewable(found)
 
     def _checked(self, problem: Any) -> Decided:
         task, program = self._traced.task, self._traced.program

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 import time
 from collections import deque
@@ -15,7 +14,7 @@ from .conflicts import find_conflict
 from .elastic_constraints import limits_to_raise
 from .heuristic import heuristic_solution
 from .result import Lazy, Progress, Result
-from .simulate import baseline, result
+from .simulate import baseline
 from .solve_task import decide
 from .task import Evaluation, Task
 from .verification import Decided
@@ -28,12 +27,12 @@ def optimize_task(
     progress: Callable[[Progress], Any] | None = None,
     began: float = 0.0,
 ) -> Result:
-    reference = Lazy(functools.partial(baseline, task, settings.deadline))
     try:
-        base = None if reference.run is None else task.sign * reference.run.objective
+        as_is = baseline(task, settings.deadline)
     except KeyboardInterrupt:
         return Result(status="no_solution", optimized=True, interrupted=True, name=task.name, model=task.model)
 
+    base = None if as_is is None else task.sign * (as_is.objective or 0.0)
     latest: deque[Lazy] = deque(maxlen=1)
 
     def report(value: float, bound: float) -> bool:
@@ -60,7 +59,7 @@ def optimize_task(
         decided = decided._replace(status=fallback.status, best=fallback.best)
     if incumbent:
         decided = _unless_clearly_better(task, decided, incumbent, settings)
-    found = replace(result(task, decided, reference), optimized=True)
+    found = replace(decided.result(task, lambda: as_is), optimized=True)
     if decided.status == "infeasible":
         conflict = find_conflict(task, settings.deadline)
         return replace(found, conflict=conflict, _to_raise=tuple(limits_to_raise(task, settings)))

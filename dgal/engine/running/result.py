@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextvars
 import functools
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from ...core.decisions import decided_values
@@ -160,6 +160,15 @@ class Result:
         violations = [{"name": broken.name, "amount": broken.amount} for broken in self.violations]
         keys = _KEYS if self.risk is None else [*_KEYS, "risk"]
         return {key: violations if key == "violations" else strict(getattr(self, key)) for key in keys}
+
+    @property
+    def _too_wide(self) -> bool:
+        """Whether the range of some decision, and not the time limit, kept a proof out of reach."""
+        return any(warning.startswith(TOO_WIDE) for warning in self.warnings)
+
+    def _with_risk(self, risk: Callable[[], Any]) -> Result:
+        """`risk` is called when it is first asked for."""
+        return replace(self, _risk=Lazy(risk))
 
     def __repr__(self) -> str:
         names = ("status", "objective", "savings", "gap", "violations", "conflict", "warnings")

@@ -5,12 +5,11 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 
-from ...core.cautions import sentences
 from ...core.errors import Undecided
 from ..solving.settings import Settings
 from .conflicts import find_conflict
 from .elastic_constraints import least_violation
-from .result import Lazy, Result
+from .result import Result
 from .solve_task import decide
 from .task import Evaluation, Task
 from .verification import Decided
@@ -18,29 +17,29 @@ from .verification import Decided
 _EXACT = 1e-9
 
 
-def simulate_task(task: Task, seconds: float, *, repeated: bool = True) -> Result:
+def simulate_task(task: Task, seconds: float) -> Result:
     deadline = time.monotonic() + seconds
     task = task.on(task.call_hook(task.model.defaults))
-    decided = complete(task, deadline, repeated=repeated)
+    decided = complete(task, deadline)
     conflict = find_conflict(task, deadline) if decided.best is None and decided.status == "infeasible" else []
     solved = task.on(decided.best.solution) if decided.best else None
-    reference = Lazy(lambda: baseline(solved, time.monotonic() + seconds) if solved else None)
-    return replace(result(task, decided._replace(bound=None), reference), conflict=conflict)
+    found = decided._replace(bound=None).result(task, lambda: solved and baseline(solved, time.monotonic() + seconds))
+    return replace(found, conflict=conflict)
 
 
-def complete(task: Task, deadline: float, *, repeated: bool = True) -> Decided:
+def complete(task: Task, deadline: float) -> Decided:
     """Run the model, having first worked out, at best cost, any decisions that it finds left out."""
     try:
         best = task.evaluate(task.data)
     except Undecided:
         if task.model.decisions is None:
             raise
-        return _exactly(task, deadline, lenient=True, repeated=repeated)
+        return _exactly(task, deadline, lenient=True)
     return Decided("infeasible" if best.violations else "feasible", best)
 
 
-def _exactly(task: Task, deadline: float, lenient: bool, repeated: bool) -> Decided:
-    settings = Settings(deadline=deadline, gap=_EXACT, repeated=repeated)
+def _exactly(task: Task, deadline: float, lenient: bool) -> Decided:
+    settings = Settings(deadline=deadline, gap=_EXACT, repeated=True)
     decided = decide(task, settings, lenient=lenient)
     if lenient and decided.status == "infeasible" and task.model.is_limit:
         decided = least_violation(task, settings)
@@ -58,26 +57,5 @@ def baseline(task: Task, deadline: float) -> Evaluation | None:
     if task.model.baseline is None or task.goal is None or not task.own_goal:
         return None
     case = replace(task, data=task.call_hook(task.model.baseline), extra=None)
-    decided = _exactly(case, deadline, lenient=False, repeated=True)
+    decided = _exactly(case, deadline, lenient=False)
     return decided.best if decided.status == "feasible" else None
-
-
-def result(task: Task, decided: Decided, reference: Lazy) -> Result:
-    best = decided.best
-    limitations = task.rewriter.limitations(violated=best is None or bool(best.violations))
-    return Result(
-        status=decided.status,
-        objective=best.objective if best else None,
-        bound=None if decided.bound is None else task.sign * decided.bound + 0.0,
-        solution=best.solution if best else None,
-        output=best.output if best else None,
-        violations=best.violations if best else [],
-        interrupted=decided.interrupted,
-        warnings=[*sentences(task.cautions), *(best.warnings if best else ()), *decided.warnings, *limitations],
-        name=task.name,
-        model=task.model,
-        _given=task.data,
-        _sign=task.sign,
-        _goal=task.aim[1],
-        _reference=reference,
-    )

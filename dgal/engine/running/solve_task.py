@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ...core.errors import MissingBound, ModelError, OutOfTime
 from ...core.markers import has_markers, is_marker, marker_range
-from ...core.paths import format_path, leaves, replaced_each, value_at
+from ...core.paths import format_path, leaves, replaced_each
 from ..solving.settings import Outcome, Settings, Structure
 from ..symbolic.binding import columns
 from .result import TOO_WIDE, Lazy
 from .task import Task
 from .trace import Traced
 from .trace_verification import Retrace
-from .verification import Decided, disagreement, verified
+from .verification import Decided, disagreement, verified_or_retraced
 
 # Checking an answer takes about this share of the time that tracing took.
 _CHECKING_SHARE = 0.25
@@ -64,11 +64,11 @@ def decide(
             filled = traced.binding.filled
             settings = replace(settings, on_incumbent=lambda x: on_solution(Lazy(lambda: filled(x.tolist()))))
         outcome = _solved(traced, settings, starts)
-        decided = verified(traced, outcome, settings, lenient)
+        decided = verified_or_retraced(traced, outcome, settings, lenient)
         if outcome.status == "optimal" and decided.status != "optimal":
             # A big-M times the solver's tolerance can pass for a solution. Ask again, more strictly.
             outcome = _solved(traced, replace(settings, exacting=True), starts)
-            again = verified(traced, outcome, settings, lenient)
+            again = verified_or_retraced(traced, outcome, settings, lenient)
             decided = again if again.best or not decided.best else decided
             if outcome.status == "optimal" and not decided.best:
                 raise disagreement(traced, outcome)
@@ -87,13 +87,19 @@ def decide(
 def _solved(traced: Traced, settings: Settings, starts: Sequence[Any]) -> Outcome:
     from ..solving.driver import OutOfRange, solve
 
+    task = traced.task
+
+    def structure() -> Structure:
+        own = [task.on(traced.binding.source).call_hook(task.model.heuristic)] if task.model.heuristic else []
+        return traced.structure([*starts, *own])
+
     try:
-        return solve(traced.program, settings, lambda: structure_of(traced, starts), traced.task.search)
+        return solve(traced.program, settings, structure, task.search)
     except OutOfRange as beyond:
         raise ModelError(
             f"the numbers that go with {_named(traced, [beyond.column])} are too large, or too far apart in size, "
             "for a solver. Choose units that bring bounds, prices and coefficients between 1e-9 and 1e12",
-            traced.task.place,
+            task.place,
         ) from None
 
 
@@ -144,26 +150,3 @@ def _under_trial_caps(task: Task, opened: Any, settings: Settings, lenient: bool
         if found.best or found.interrupted:
             break
     return Decided("feasible" if found.best else "no_solution", found.best, None, found.interrupted)
-
-
-def structure_of(traced: Traced, starts: Sequence[Any]) -> Structure:
-    task, binding = traced.task, traced.binding
-
-    def suggestions() -> Iterator[dict[int, float]]:
-        yield from map(binding.settings, starts)
-        if task.model.heuristic:
-            yield binding.settings(task.on(binding.source).call_hook(task.model.heuristic))
-
-    groups = None
-    if task.model.groups:
-        positions = {id(symbol): position for position, symbol in enumerate(binding.symbols)}
-        declared = task.on(binding.source).call_hook(task.model.groups)
-        found = ([positions.get(id(value_at(binding.data, tuple(path)))) for path in group] for group in declared)
-        groups = [[position for position in group if position is not None] for group in found]
-    ordered = {id(choice) for choice in binding.choices}
-    return Structure(
-        decisions=[columns(symbol) for symbol in binding.symbols],
-        ordered=[id(symbol) in ordered for symbol in binding.symbols],
-        groups=groups,
-        suggestions=[settings for settings in suggestions() if settings],
-    )

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from ...core.garbage_collection import no_garbage_collection
-from ..symbolic.binding import Binding
+from ...core.paths import value_at
+from ..solving.settings import Structure
+from ..symbolic.binding import columns
 from .task import Task
 
 
@@ -23,7 +26,7 @@ class Traced:
 
         self.task = task
         with no_garbage_collection():
-            self.binding = Binding(opened, finite=task.finite)
+            self.binding = task.bind(opened)
             objective, constraints, seen = task.run(self.binding)[1:]
             self.asked_if_none = seen.asked_if_none
             if lenient:
@@ -33,3 +36,20 @@ class Traced:
                 constraints.append((None, objective <= cutoff))
             self.program = assemble(self.binding, constraints, objective, task.place, deadline)
             del objective, constraints  # freed now, the collector need not walk them
+
+    def structure(self, starts: Sequence[Any] = ()) -> Structure:
+        """The decisions as a search sees them. `starts` are solutions, or parts of one, to suggest to it."""
+        task, binding = self.task, self.binding
+        groups = None
+        if task.model.groups:
+            positions = {id(symbol): position for position, symbol in enumerate(binding.symbols)}
+            declared = task.on(binding.source).call_hook(task.model.groups)
+            found = ([positions.get(id(value_at(binding.data, tuple(path)))) for path in group] for group in declared)
+            groups = [[position for position in group if position is not None] for group in found]
+        ordered = {id(choice) for choice in binding.choices}
+        return Structure(
+            decisions=[columns(symbol) for symbol in binding.symbols],
+            ordered=[id(symbol) in ordered for symbol in binding.symbols],
+            groups=groups,
+            suggestions=[settings for settings in map(binding.settings, starts) if settings],
+        )

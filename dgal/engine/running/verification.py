@@ -5,20 +5,24 @@ from __future__ import annotations
 import functools
 import math
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ...core.cautions import sentences
 from ...core.errors import DgalError, ModelError, SolverError
 from ..solving.settings import Outcome, Settings, relative_gap
-from .result import Status
+from .result import Lazy, Result, Status
 from .task import Evaluation, Task
 from .trace import Traced
-from .trace_verification import probe_neighbours, refuse_untraced_none, verified_against_trace
+from .trace_verification import Retrace, probe_neighbours, refuse_untraced_none, verified_against_trace
 
 if TYPE_CHECKING:
     from ..symbolic.program import Vector
 
 
 class Decided(NamedTuple):
+    """How a solve ended, and the model's run on the best solution."""
+
     status: Status
     best: Evaluation | None = None
     bound: float | None = None  # of the minimized objective
@@ -26,8 +30,38 @@ class Decided(NamedTuple):
     warnings: tuple[str, ...] = ()
     cost_unit: float = 1.0
 
+    def result(self, task: Task, baseline: Callable[[], Evaluation | None]) -> Result:
+        """What the user is given. `baseline` is called when the savings are first asked for."""
+        best = self.best
+        limitations = task.rewriter.limitations(violated=best is None or bool(best.violations))
+        return Result(
+            status=self.status,
+            objective=best.objective if best else None,
+            bound=None if self.bound is None else task.sign * self.bound + 0.0,
+            solution=best.solution if best else None,
+            output=best.output if best else None,
+            violations=best.violations if best else [],
+            interrupted=self.interrupted,
+            warnings=[*sentences(task.cautions), *(best.warnings if best else ()), *self.warnings, *limitations],
+            name=task.name,
+            model=task.model,
+            _given=task.data,
+            _sign=task.sign,
+            _goal=task.aim[1],
+            _reference=Lazy(baseline),
+        )
 
-def verified(traced: Traced, outcome: Outcome, settings: Settings, lenient: bool) -> Decided:
+
+def verified(traced: Traced, outcome: Outcome, settings: Settings) -> Decided:
+    """What the model confirms of an outcome that was found outside `decide`."""
+    try:
+        return verified_or_retraced(traced, outcome, settings, lenient=False)
+    except Retrace:
+        return Decided("no_solution")
+
+
+def verified_or_retraced(traced: Traced, outcome: Outcome, settings: Settings, lenient: bool) -> Decided:
+    """Raises Retrace where the trace must be mended first."""
     from ..solving.presolve import cleaned
 
     if traced.asked_if_none:

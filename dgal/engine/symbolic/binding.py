@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import functools
 import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -12,7 +13,7 @@ from typing import Any
 
 from ...core.errors import InputError
 from ...core.markers import Marker, choice, is_marker, malformed, marker_fault, marker_range, subset
-from ...core.paths import Path, leaves
+from ...core.paths import Path, found, leaves
 from .expressions import Boolean, Flag, Variable
 from .logic import value_range
 from .selections import Choice, Subset
@@ -21,6 +22,7 @@ from .symbol import Symbol
 _Range = tuple[float, float, str]  # a numeric marker's bounds and kind
 _NUMERIC = ("real?", "int?", "bool?")
 _MANY = 16
+_ABSENT = object()
 _SCALARS = frozenset({str, int, float, bool, type(None)})
 
 
@@ -153,6 +155,14 @@ class Binding:
         paths = (path for path, value in leaves(self.source, is_marker) if is_marker(value))
         return zip(paths, self.symbols, strict=True)
 
+    @functools.cached_property
+    def _by_path(self) -> dict[Path, Any]:
+        return dict(self.decisions())
+
+    def columns(self, path: Path) -> list[int]:
+        """The columns that hold the decision at `path`."""
+        return columns(self._by_path[path])
+
     def path(self, column: int) -> Path:
         return next(path for path, symbol in self.decisions() if column in columns(symbol))
 
@@ -189,24 +199,26 @@ class Binding:
 
     def settings(self, suggestion: Any) -> dict[int, float]:
         """Column values for the decisions that `suggestion`, shaped like the input, gives a fitting value."""
-        values: dict[int, float] = {}
-        for path, symbol in self.decisions():
-            value = suggestion
-            try:
-                for part in path:
-                    value = value[part]
-                if type(symbol) is Choice:
-                    position = symbol.options.index(value)
-                    values.update((by.index, float(k >= position)) for k, by in enumerate(symbol.thresholds))
-                elif type(symbol) is Subset:
-                    if not is_marker(value):
-                        taken = set(value)
-                        values.update((flag.index, float(key in taken)) for key, flag in symbol.conditions.items())
-                elif self.lower[symbol.index] <= value <= self.upper[symbol.index]:
-                    values[symbol.index] = float(round(value) if self.integral[symbol.index] else value)
-            except (LookupError, TypeError, ValueError):
-                continue
-        return values
+        return {
+            column: float(round(value)) if self.integral[column] else value
+            for path in self._by_path
+            for column, value in self.encoded(path, found(suggestion, path, _ABSENT)).items()
+        }
+
+    def encoded(self, path: Path, value: Any) -> dict[int, float]:
+        """The values of its columns that give one decision this value. Empty where it is no option or out of bounds."""
+        symbol = self._by_path[path]
+        try:
+            if type(symbol) is Choice:
+                position = symbol.options.index(value)
+                return {by.index: float(k >= position) for k, by in enumerate(symbol.thresholds)}
+            if type(symbol) is Subset:
+                taken = set(value)
+                flags = {} if is_marker(value) else symbol.conditions
+                return {flag.index: float(option in taken) for option, flag in flags.items()}
+            return {symbol.index: float(value)} if self.lower[symbol.index] <= value <= self.upper[symbol.index] else {}
+        except (TypeError, ValueError):
+            return {}
 
 
 def _is_array(value: Any) -> bool:

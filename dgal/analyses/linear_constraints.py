@@ -6,13 +6,9 @@ import math
 from collections.abc import Callable, Collection
 from typing import Any
 
-from ...core.paths import Path
-from ...core.registry import registry
-from ..symbolic.binding import Binding
-from ..symbolic.expressions import All, Comparison, Variable
-from ..symbolic.flattening import Flattener
-from ..symbolic.ranges import declared_range
-from .task import Task
+from ..core.paths import Path, value_at
+from ..core.registry import registry
+from ..engine import All, Binding, Comparison, Flattener, Task, value_range
 
 
 def linear_constraints(
@@ -35,16 +31,16 @@ def linear_constraints(
     task = Task(registry.of(model), input)
     binding = Binding(input)
     paths = {
-        symbol.index: path
-        for path, symbol in binding.decisions()
-        if type(symbol) is Variable and (among is None or path[0] in among)
+        binding.columns(path)[0]: path
+        for path, _ in binding.decisions()
+        if value_at(input, path)["dgalType"] in ("int?", "real?") and (among is None or path[0] in among)
     }
     flattener = Flattener(len(binding.lower))
 
     def column_range(column: int) -> tuple[float, float]:
         if column < flattener.decisions:
             return binding.lower[column], binding.upper[column]
-        return declared_range(flattener.derived[column - flattener.decisions])
+        return value_range(flattener.derived[column - flattener.decisions])
 
     waiting = [constraint for _, constraint in task.run(binding).constraints]
     found = []

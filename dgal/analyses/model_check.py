@@ -6,13 +6,12 @@ import math
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ...core.decisions import decided_values
-from ...core.errors import ModelError
-from .task import Task
-from .trace import Traced
+from ..core.decisions import decided_values
+from ..core.errors import ModelError
+from ..engine import Task, Traced
 
 if TYPE_CHECKING:
-    from ..symbolic.program import Program, Vector
+    from ..engine.milp import Program, Vector
 
 _REACH = 100.0  # how far an unbounded decision is sampled
 
@@ -60,7 +59,7 @@ def _within(program: Program, least: Vector, most: Vector) -> Program:
 
 
 def _best(program: Program) -> Vector | None:
-    from ..solving.highs import Highs
+    from ..engine.milp import Highs
 
     return Highs.solved(program, math.inf, mip_rel_gap=0.0).point()
 
