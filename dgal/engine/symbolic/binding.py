@@ -18,6 +18,7 @@ from .expressions import Boolean, Flag, Variable
 from .logic import value_range
 from .selections import Choice, Subset
 from .symbol import Symbol
+from .truth import is_number
 
 _Range = tuple[float, float, str]  # a numeric marker's bounds and kind
 _NUMERIC = ("real?", "int?", "bool?")
@@ -203,10 +204,11 @@ class Binding:
             column: float(round(value)) if self.integral[column] else value
             for path in self._by_path
             for column, value in self.encoded(path, found(suggestion, path, _ABSENT)).items()
+            if self.lower[column] <= value <= self.upper[column]
         }
 
     def encoded(self, path: Path, value: Any) -> dict[int, float]:
-        """The values of its columns that give one decision this value. Empty where it is no option or out of bounds."""
+        """The values of its columns that give one decision this value. Empty where the value is of no fitting kind."""
         symbol = self._by_path[path]
         try:
             if type(symbol) is Choice:
@@ -216,7 +218,7 @@ class Binding:
                 taken = set(value)
                 flags = {} if is_marker(value) else symbol.conditions
                 return {flag.index: float(option in taken) for option, flag in flags.items()}
-            return {symbol.index: float(value)} if self.lower[symbol.index] <= value <= self.upper[symbol.index] else {}
+            return {symbol.index: float(value)} if is_number(value) else {}
         except (TypeError, ValueError):
             return {}
 
