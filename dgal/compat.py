@@ -13,7 +13,7 @@ from typing import Any
 from .core.errors import InputError, SolverError
 from .core.markers import is_marker
 from .core.registry import Model
-from .engine import Settings, Symbol, Task, Truth, all_, decide, flat
+from .engine import Settings, Symbol, Task, all_, decide, flat
 from .files.tasks import checked_solver
 from .search import search
 
@@ -36,10 +36,9 @@ def all(constraints: Any) -> Any:
     >>> dgal.compat.all([1 <= 2, [3 <= 4, True]])
     True
     """
-    parts = list(flat([constraints]))
-    if any(isinstance(part, Symbol | Truth) for part in parts):
-        return all_([part if isinstance(part, Symbol | Truth) else bool(part) for part in parts])
-    return builtins.all(parts)
+    parts = [part if isinstance(part, Symbol | bool) else bool(part) for part in flat([constraints])]
+    # A bool that dgal made has a type of its own, which knows by how much it misses.
+    return builtins.all(parts) if {*map(type, parts)} <= {bool} else all_(parts)
 
 
 def merge(dicts: Iterable[Mapping[Any, Any]]) -> dict[Any, Any]:

@@ -1,7 +1,7 @@
 """The engine: a function and its input in, a checked Result out, by way of a trace and CVXPY.
 
-It knows no file, page or release. The rest of dgal uses only the names exported here and by `milp`.
-Inside, each folder imports only from those after it: running, solving, symbolic.
+It stands on `dgal.core`, and knows no file, page or release. Inside, each folder imports only from those after it:
+running, solving, symbolic. The rest of dgal uses only the names below and those of `milp`, which loads the solver.
 """
 
 from .running.annotation import Run
@@ -16,69 +16,24 @@ from .running.verification import Decided, verified
 from .solving.settings import Outcome, Settings, Structure, relative_gap
 from .solving.threads import SolverThread
 from .symbolic.binding import Binding
-from .symbolic.constraints import Name, format_name
-from .symbolic.evaluation import TIE, AtPoint
-from .symbolic.expressions import All, Boolean, Comparison, Indicator, Maximum, Nonlinear, Not, Product, shared
+from .symbolic.evaluation import OnArrays
+from .symbolic.expressions import All, Comparison, Indicator, Maximum, Not
 from .symbolic.flattening import Flattener, Form
 from .symbolic.logic import all_, any_, flat, if_then_else, implies, maximum, minimum, not_, piecewise, value_range
-from .symbolic.operator_hooks import Watch
-from .symbolic.selections import Choice, Subset, members, select
+from .symbolic.selections import members, select
 from .symbolic.symbol import Symbol
-from .symbolic.truth import TESTS, Truth
 
-__all__ = [
-    "TESTS",
-    "TIE",
-    "All",
-    "AtPoint",
-    "Binding",
-    "Boolean",
-    "Choice",
-    "Comparison",
-    "Decided",
-    "Evaluation",
-    "Flattener",
-    "Form",
-    "Indicator",
-    "Maximum",
-    "Name",
-    "Nonlinear",
-    "Not",
-    "Outcome",
-    "Product",
-    "Progress",
-    "Result",
-    "Run",
-    "Settings",
-    "SolverThread",
-    "Structure",
-    "Subset",
-    "Symbol",
-    "Task",
-    "Trace",
-    "Traced",
-    "Truth",
-    "Violation",
-    "Watch",
-    "all_",
-    "any_",
-    "baseline",
-    "complete",
-    "decide",
-    "flat",
-    "format_name",
-    "if_then_else",
-    "implies",
-    "maximum",
-    "members",
-    "minimum",
-    "not_",
-    "optimize_task",
-    "piecewise",
-    "relative_gap",
-    "select",
-    "shared",
-    "simulate_task",
-    "value_range",
-    "verified",
-]
+__all__ = [  # noqa: RUF022
+    # To run a task
+    "Task", "Settings", "simulate_task", "optimize_task",  # each gives a Result
+    "decide", "complete", "baseline", "Decided", "Evaluation", "relative_gap",  # their steps, for analyses
+    # To solve a task in another way, as the search does
+    "Traced", "Structure", "Outcome", "verified", "SolverThread",
+    # To read or restate what a run on symbols gives
+    "Binding", "Run", "OnArrays", "Flattener", "Form", "flat",
+    "Symbol", "Comparison", "All", "Not", "Maximum", "Indicator",
+    # Public, and passed on by `dgal`
+    "Result", "Progress", "Violation", "Trace",
+    "all_", "any_", "not_", "implies", "if_then_else", "maximum", "minimum", "piecewise",
+    "members", "select", "value_range",
+]  # fmt: skip

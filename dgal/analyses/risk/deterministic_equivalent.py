@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import functools
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -16,16 +15,12 @@ from ...engine import (
     Binding,
     Comparison,
     Form,
-    Name,
     Not,
     Run,
     Task,
-    Watch,
     all_,
-    format_name,
     maximum,
     not_,
-    shared,
 )
 from ..sampling.draws import Draws
 from ..sampling.slack import Pieces, Shortages, conjuncts, inequalities
@@ -47,27 +42,28 @@ class DeterministicEquivalent(Task):
     cuts: Sequence[Cut] = ()
     copies: Sequence[Any] = ()  # the draws over which the objective is averaged
 
-    def _run(self, binding: Binding, watch: Watch) -> Run:
-        objectives = [self._at(row, binding, watch).objective for row in self.copies]
-        cuts = [
-            (name, rule)
-            for names, row in (self.cuts if binding.symbols else ())
-            for name, rule in self._at(row, binding, watch).constraints
-            if format_name(name) in names
-        ]
-        run = super()._run(binding, watch)
-        margins = [self.margins.get(format_name(name), 0.0) if self.margins else 0.0 for name, _ in run.constraints]
+    def stated(self, binding: Binding, call: Callable[[Any], Run]) -> Run:
+        def at(row: Any) -> Run:
+            assert self.draws is not None
+            return call(_copied(self.draws.put(binding.data, row)))
+
+        objectives = [at(row).objective for row in self.copies]
+        cuts = [each for names, row in (self.cuts if binding.symbols else ()) for each in _named(at(row), names)]
+        run = call(binding.data)
+        margins = (
+            [self.margins.get(name, 0.0) for name in run.names()] if self.margins else [0.0] * len(run.constraints)
+        )
         pieces = Pieces(len(binding.lower))
 
         @functools.cache
-        def rules_at_another_draw() -> dict[Name, Any]:
+        def rules_at_another_draw() -> dict[Any, Any]:
             assert self.draws is not None
             moved = (self.draws.values.round() != self.draws.means().round()).sum(axis=1)
             with suppress(DgalError):  # the model need not run at every draw
-                return dict(self._at(self.draws.values[moved.argmax()], binding, watch).constraints)
+                return dict(at(self.draws.values[moved.argmax()]).constraints)
             return {}
 
-        def with_margin(name: Name, rule: Any, margin: float) -> Any:
+        def with_margin(name: Any, rule: Any, margin: float) -> Any:
             rule = pieces.of(rule)
             # A piece that is the same at another draw is certain, and needs no margin.
             others = [] if type(rule) is Comparison else inequalities(pieces.of(rules_at_another_draw().get(name)))
@@ -83,11 +79,9 @@ class DeterministicEquivalent(Task):
         objective = sum(objectives) / len(objectives) if objectives else run.objective
         return run._replace(objective=objective, constraints=rules + cuts)
 
-    def _at(self, row: Any, binding: Binding, watch: Watch) -> Run:
-        assert self.draws is not None
-        other = copy.copy(binding)
-        other.data = _copied(self.draws.put(binding.data, row))
-        return super()._run(other, watch)
+
+def _named(run: Run, names: set[str]) -> list[Any]:
+    return [constraint for name, constraint in zip(run.names(), run.constraints, strict=True) if name in names]
 
 
 def _copied(value: Any) -> Any:
@@ -113,5 +107,5 @@ def _tightened(rule: Any, margin: float, pieces: Pieces, is_certain: Callable[[C
         return rule
     if not is_certain(rule):
         limit = rule.right + (-margin if rule.sense.startswith("<") else margin)
-        rule = Comparison(shared(rule.left), shared(limit), rule.sense, rule.place)
+        rule = rule.with_sides(rule.left, limit)
     return rule if (holds := pieces.settled(rule)) is None else all_(holds)

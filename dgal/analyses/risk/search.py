@@ -16,10 +16,10 @@ from typing import Any
 from ...core.errors import ModelError
 from ...core.paths import found as found_at
 from ...core.paths import replaced_each
-from ...engine import Comparison, Settings, Task, baseline, decide, format_name
+from ...engine import Settings, Task, baseline, decide
 from ...views.formatting import is_number
 from ..sampling.draws import Draws, draw
-from ..sampling.slack import Pieces
+from ..sampling.slack import equalities
 from ..study import Solver
 from .candidates import Candidate, Sampler
 from .deterministic_equivalent import Cut, DeterministicEquivalent
@@ -54,10 +54,8 @@ class ChanceConstrainedSearch:
         at_mean = task.on(self._draws.put(task.data, self._draws.means()))
         self.mean_value_problem = DeterministicEquivalent(**vars(at_mean), draws=self._draws)
         binding = at_mean.bind(at_mean.call_hook(task.model.decisions))
-        pieces = Pieces(len(binding.lower))  # to which `shortage == 0` is an inequality
-        rules = [(name, pieces.of(rule)) for name, rule in at_mean.run(binding).constraints if _is_equality(rule)]
-        self.equalities = {format_name(name) for name, rule in rules if _is_equality(rule)}
         self._columns = len(binding.lower)
+        self.equalities = equalities(at_mean.run(binding), self._columns)
         # Sampling the outcome of a large plan takes as long as a solve, so its objective at the mean is used instead.
         self.large = task.model.outcome is not None and self._columns > _LARGE_COLUMNS
         self.watch: Callable[[], bool] = lambda: False
@@ -213,10 +211,6 @@ class ChanceConstrainedSearch:
                 return
             linear = linear and found is not last and done < _MOST_CUTS // 2  # otherwise cut at samples
             last, cuts = found, cuts + found.cuts(confidence, linear)
-
-
-def _is_equality(rule: Any) -> bool:
-    return type(rule) is Comparison and rule.sense == "=="
 
 
 def _share_of_time(deadline: float, parts: int) -> float:

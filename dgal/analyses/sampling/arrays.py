@@ -9,23 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from ...core.errors import ModelError
 from ...core.garbage_collection import no_garbage_collection
 from ...core.markers import real
 from ...core.paths import Path, found, replaced_each
 from ...engine import (
-    TIE,
     All,
-    AtPoint,
     Binding,
-    Comparison,
-    Form,
-    Maximum,
-    Nonlinear,
     Not,
-    Product,
+    OnArrays,
     Task,
-    format_name,
 )
 from .draws import Draws
 from .slack import Pieces, Shortages, conjuncts, inequalities
@@ -33,51 +25,6 @@ from .slack import Pieces, Shortages, conjuncts, inequalities
 _SLACK = 1e-6
 _CHUNK = 2500  # every product and maximum keeps an array this long
 _ABSENT = object()
-
-
-class _Columns(dict[int, Any]):
-    """A decision's values are made when asked for, and not kept."""
-
-    def __init__(self, given: dict[int, Callable[[slice], Any]], samples: slice) -> None:
-        self._given, self._samples = given, samples
-
-    def __contains__(self, column: object) -> bool:
-        return column in self._given or super().__contains__(column)
-
-    def __missing__(self, column: int) -> Any:
-        return self._given[column](self._samples)
-
-
-class _OnArrays(AtPoint):
-    def over(self, values: _Columns, slack: float) -> None:
-        self._values, self._slack = values, slack
-
-    def _total(self, form: Form) -> tuple[Any, Any]:
-        total = form.constant
-        for column, factor in form.terms.items():
-            total = total + factor * self._values[column]
-        return total, 0.0
-
-    def _parts(self, meaning: Any) -> list[Form]:
-        if not isinstance(meaning, Nonlinear):
-            return super()._parts(meaning)
-        if meaning.compute is None or any(operand is None for operand in meaning.operands):
-            raise ModelError(meaning.reason, meaning.place)
-        return list(map(self.form, meaning.operands))
-
-    def _combined(self, meaning: Any, parts: list[tuple[Any, Any]]) -> Any:
-        values = [value for value, _ in parts]
-        if type(meaning) is not Comparison:
-            pair = getattr(meaning, "compute", None) or {
-                Maximum: np.maximum,
-                Product: np.multiply,
-                All: np.minimum,
-            }.get(type(meaning))
-            return functools.reduce(pair, values) if pair else values[0]
-        excess, sense = values[0] - values[1], meaning.sense
-        tied = abs(excess) <= TIE * (abs(values[0]) + abs(values[1])) + (self._slack if "=" in sense else 0.0)
-        beyond = excess < 0 if sense[0] == "<" else excess > 0 if sense[0] == ">" else False
-        return 1.0 * np.where(tied, "=" in sense, beyond)
 
 
 class Sampled:
@@ -96,7 +43,7 @@ class Sampled:
         with no_garbage_collection():
             binding = task.bind(prepare(replaced_each(task.data, zip(draws.paths, markers, strict=True))))
             self._run = task.run(binding)
-        self._count, self._trace = len(draws), _OnArrays([], len(binding.lower))
+        self._count, self._trace = len(draws), OnArrays(len(binding.lower))
         self._given: dict[int, Callable[[slice], Any]] = {}
         parts: dict[Path, list[Path]] = defaultdict(list)
         for path, symbol in binding.decisions():
@@ -124,9 +71,9 @@ class Sampled:
 
     def rules(self) -> Iterator[tuple[str, Any, Any]]:
         """For each rule that can break: its name, where it does, and by how much its inequalities are exceeded."""
-        rules, pieces = self._run.constraints, Pieces(self._trace.decisions)
-        holding = self._each([0.0 if isinstance(rule, int) else rule for _, rule in rules], _SLACK)
-        restated = [pieces.of(rule) for _, rule in rules]
+        rules, pieces = [rule for _, rule in self._run.constraints], Pieces(self._trace.decisions)
+        holding = self._each([0.0 if isinstance(rule, int) else rule for rule in rules], _SLACK)
+        restated = list(map(pieces.of, rules))
         sided = [each for rule in restated for each in inequalities(rule) if pieces.settled(each) is None]
         differences = dict(
             zip(map(id, sided), self._each([each.left - each.right for each in sided], 0.0), strict=True)
@@ -146,18 +93,21 @@ class Sampled:
             holds: Any = pieces.settled(rule) if inequalities(rule) else self._each([rule], _SLACK)[0] > 0.5
             return np.where(holds, -np.inf, np.full(self._count, np.inf))  # no margin can change it
 
-        for (name, _), holds, rule in zip(rules, holding, restated, strict=True):
-            yield format_name(name), holds < 0.5, excess(rule) if inequalities(rule) else None
+        for name, holds, rule in zip(self._run.names(), holding, restated, strict=True):
+            yield name, holds < 0.5, excess(rule) if inequalities(rule) else None
 
     def _each(self, expressions: list[Any], slack: float) -> Any:
         values = np.empty((len(expressions), self._count))
         for first in range(0, self._count, _CHUNK):
             samples = slice(first, first + _CHUNK)
-            self._trace.over(_Columns(self._given, samples), slack)
-            with np.errstate(all="ignore"):
-                for row, expression in zip(values, expressions, strict=True):
-                    row[samples] = self._trace.value(expression)
+            chunk = self._trace.values(expressions, functools.partial(self._column, samples), slack)
+            for row, each in zip(values, chunk, strict=True):
+                row[samples] = each
         return values
+
+    def _column(self, samples: slice, column: int) -> Any:
+        """A decision's values are made when asked for, and not kept."""
+        return self._given[column](samples)
 
 
 def _looked_up(values: Any, rows: Any, samples: slice) -> Any:

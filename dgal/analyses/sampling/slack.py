@@ -8,7 +8,16 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ...engine import TESTS, TIE, All, Boolean, Comparison, Flattener, Form, Indicator, Maximum, Not, Product, shared
+from ...engine import (
+    All,
+    Comparison,
+    Flattener,
+    Form,
+    Indicator,
+    Maximum,
+    Not,
+    Run,
+)
 
 _MOST_PIECES = 32  # of one inequality, where several of its terms must be split
 _DEEPEST = 8
@@ -21,7 +30,7 @@ class Shortages(Indicator):
 
     def __init__(self, rule: Comparison, limits: list[Comparison], rest: Any) -> None:
         super().__init__(rule)
-        self.limits, self.rest = limits, shared(rest)  # the rule is: rest + that sum <= 0
+        self.limits, self.rest = limits, rest  # the rule is: rest + that sum <= 0
 
 
 class Pieces(Flattener):
@@ -39,15 +48,15 @@ class Pieces(Flattener):
             return rule
         form = self.excess(rule)
         atoms = [(self.derived[c - self.decisions], weight) for c, weight in form.terms.items() if c >= self.decisions]
-        atoms = [(atom, weight) for atom, weight in atoms if type(atom) is Maximum or _gate(atom)]
+        atoms = [(atom, weight) for atom, weight in atoms if type(atom) is Maximum or atom.gated]
         if not atoms or most < 2 or depth >= _DEEPEST:
             return rule
         sign = 1.0 if rule.sense[0] == "<" else -1.0
         if rule.sense == "==" and any(type(atom) is Maximum and weight < 0 for atom, weight in atoms):
             sign, form, atoms = 1.0, form.times(-1.0), [(atom, -weight) for atom, weight in atoms]
         limits, above = self._floors(form, atoms) if "=" in rule.sense else ([], 0.0)
-        least = form.plus(self.spelled_out(self.form(above)), -1.0)
-        if limits and not least.terms and abs(least.constant) <= TIE * abs(form.constant):
+        rise = self.spelled_out(self.form(above))
+        if limits and not form.plus(rise, -1.0).terms and math.isclose(form.constant, rise.constant):
             return self.of(All(limits), most, depth)  # no term has room to rise above its floor
         if rule.sense == "==":
             return rule
@@ -59,10 +68,9 @@ class Pieces(Flattener):
         most //= _ways(atom)
 
         def piece(value: Any) -> Any:
-            left = shared(rule.left + sign * weight * (value - atom))
-            return self.of(Comparison(left, rule.right, rule.sense, rule.place), most, depth)
+            return self.of(rule.with_sides(rule.left + sign * weight * (value - atom), rule.right), most, depth)
 
-        if gated := _gate(atom):
+        if gated := atom.gated:
             gate = self.of(gated[0], most, depth)
             return All([~All([gate, ~piece(gated[1])]), ~All([~gate, ~piece(0.0)])])
         cases = list(map(piece, atom.operands))
@@ -74,11 +82,10 @@ class Pieces(Flattener):
 
     def settled(self, inequality: Comparison) -> bool | None:
         """Whether an inequality holds, if all that varies in it cancels out."""
-        form = self.excess(inequality)
+        form = self.spelled_out(self.difference(inequality))
         if form.terms:
             return None
-        tied = abs(form.constant) <= TIE * (1 + abs(self.form(inequality.right).constant))
-        return bool(TESTS[inequality.sense.replace(">", "<")](0.0 if tied else form.constant, 0.0))
+        return bool(inequality.holds(form.constant, 1 + abs(self.form(inequality.right).constant)))
 
     def _floors(self, form: Form, atoms: list[tuple[Any, float]]) -> tuple[list[Any], Any]:
         """The conditions that keep the atoms of `form` at their floors, and how far above those they are in all.
@@ -90,7 +97,7 @@ class Pieces(Flattener):
             if type(atom) is Maximum and weight > 0:
                 floor = min(atom.operands, key=lambda each: self._variation(form, weight * each))
                 limits += [weight * (each - floor) <= 0 for each in atom.operands if each is not floor]
-            elif isinstance(atom, Boolean):
+            elif type(atom) in (Comparison, All):
                 floor = float(weight < 0)
                 limits.append(atom if floor else ~atom)
             else:
@@ -102,6 +109,16 @@ class Pieces(Flattener):
         """By how much `added` raises the sum of the sizes of the coefficients in `form`."""
         terms = self.spelled_out(self.form(added)).terms
         return sum(abs(form.terms.get(c, 0.0) + value) - abs(form.terms.get(c, 0.0)) for c, value in terms.items())
+
+
+def equalities(run: Run, columns: int) -> set[str]:
+    """The names of the constraints that are equations, and so have no slack. `shortage == 0` is an inequality here."""
+    pieces, named = Pieces(columns), zip(run.names(), run.constraints, strict=True)
+    return {name for name, (_, rule) in named if _is_equation(rule) and _is_equation(pieces.of(rule))}
+
+
+def _is_equation(rule: Any) -> bool:
+    return type(rule) is Comparison and rule.sense == "=="
 
 
 def conjuncts(rule: All) -> list[Any]:
@@ -127,11 +144,3 @@ def inequalities(rule: Any) -> list[Comparison]:
 
 def _ways(atom: Any) -> int:
     return len(atom.operands) if type(atom) is Maximum else 2
-
-
-def _gate(atom: Any) -> tuple[Any, Any] | None:
-    """The condition and the value of an atom that is the value where the condition holds, and else 0."""
-    if type(atom) is Product:
-        sides = (atom.left, atom.right), (atom.right, atom.left)
-        return next((each for each in sides if isinstance(each[0], Boolean)), None)
-    return (atom, 1.0) if type(atom) in (Comparison, All) else None

@@ -12,7 +12,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...core.errors import DgalError
-from ..symbolic.constraints import Constraint, forgiving
+from ..symbolic.constraints import Constraint, forgiving, format_name
 from ..symbolic.evaluation import AtPoint
 from ..symbolic.expressions import Comparison
 from ..symbolic.operator_hooks import Watch
@@ -27,6 +27,10 @@ class Run(NamedTuple):
     objective: Any
     constraints: list[Constraint]
     seen: Watch
+
+    def names(self) -> list[str]:
+        """Those of `constraints`, as the user sees them."""
+        return [format_name(name) for name, _ in self.constraints]
 
 
 def annotated(plain: Run, rerun: Callable[[Watch], Run], columns: int) -> list[Constraint]:

@@ -157,7 +157,14 @@ class Task:
                 raise first_error
             return run
 
+    def stated(self, binding: Binding, call: Callable[[Any], Run]) -> Run:
+        """The objective and constraints, given a way to `call` the model on an input. A subclass may restate them."""
+        return call(binding.data)
+
     def _run(self, binding: Binding, watch: Watch) -> Run:
+        return self.stated(binding, functools.partial(self._call, binding, watch))
+
+    def _call(self, binding: Binding, watch: Watch, data: Any) -> Run:
         uses: list[Use] = ["~"]
         if watch.sizing != "none" or watch.let_through:
             uses.append("comparison or division")
@@ -167,7 +174,7 @@ class Task:
         with self.rewriter.watching(
             (self.model.function, self.goal, self.extra), (*binding.code.values(),), watch, uses
         ):
-            output = self.model.function(binding.data)
+            output = self.model.function(data)
             constraints = collect(output, self.place)
             if self.extra is None:
                 refuse_misspelt_constraints(output, self.place)

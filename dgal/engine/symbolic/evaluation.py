@@ -1,45 +1,41 @@
-"""Evaluate traced expressions at given values of the decisions, with no solver."""
+"""Evaluate traced expressions at given values of the decisions, with no solver: at one point, or at many at once."""
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
-from .expressions import All, Comparison, Maximum, Product
+from ...core.errors import ModelError
+from .expressions import TIE, All, Comparison, Maximum, Nonlinear, Product
 from .flattening import Flattener, Form
 
-TIE = 1e-9  # sides of a comparison that differ by this share of its terms are equal but for rounding
 _COMBINATIONS: dict[type, Any] = {Maximum: max, Product: math.prod, All: min}
 
 
-class AtPoint(Flattener):
-    def __init__(self, decided: Sequence[float], decisions: int, slack: float = 0.0) -> None:
-        """A comparison also holds where it misses by `slack`."""
+class _Evaluator(Flattener):
+    """Works out the derived columns that an expression needs, the inner ones first."""
+
+    def __init__(self, decisions: int) -> None:
         super().__init__(decisions)
-        self._values = dict(enumerate(decided[:decisions]))
-        self._slack = slack
-        self.ties: list[tuple[Comparison, float]] = []  # each with the size of its terms
+        self._known: dict[int, Any] = {}
 
-    def value(self, expression: Any) -> float:
-        return self.sized(expression)[0]
-
-    def sized(self, expression: Any) -> tuple[float, float]:
-        """The value, and the sum of the sizes of the terms that make it up."""
+    def _prepared(self, expression: Any) -> Form:
+        """The form of `expression`, all of whose derived columns are then known."""
         form = self.form(float(expression) if isinstance(expression, int) else expression)
-        waiting = [column for column in form.terms if column not in self._values]
+        waiting = self._unknown([form])
         while waiting:  # nothing recurses, since logic can nest deeply
             meaning = self.derived[waiting[-1] - self.decisions]
             parts = self._parts(meaning)
-            if missing := [column for part in parts for column in part.terms if column not in self._values]:
+            if missing := self._unknown(parts):
                 waiting += missing
-            elif (column := waiting.pop()) not in self._values:
-                self._values[column] = self._combined(meaning, [self._total(part) for part in parts])
-        return self._total(form)
+            elif (column := waiting.pop()) not in self._known:
+                self._known[column] = self._combined(meaning, parts)
+        return form
 
-    def _total(self, form: Form) -> tuple[float, float]:
-        terms = [form.constant, *(factor * self._values[column] for column, factor in form.terms.items())]
-        return sum(terms), sum(map(abs, terms))
+    def _unknown(self, forms: list[Form]) -> list[int]:
+        return [c for form in forms for c in form.terms if c >= self.decisions and c not in self._known]
 
     def _parts(self, meaning: Any) -> list[Form]:
         if type(meaning) in (Product, Comparison):
@@ -48,14 +44,68 @@ class AtPoint(Flattener):
             return list(map(self.form, meaning.operands))
         return [meaning] if type(meaning) is Form else []
 
-    def _combined(self, meaning: Any, parts: list[tuple[float, float]]) -> float:
-        values = [value for value, _ in parts]
+    def _combined(self, meaning: Any, parts: list[Form]) -> Any:
+        raise NotImplementedError
+
+
+class AtPoint(_Evaluator):
+    """At one point. A comparison also holds where it misses by `slack`, and what is not linear counts as 0."""
+
+    def __init__(self, decided: Sequence[float], decisions: int, slack: float = 0.0) -> None:
+        super().__init__(decisions)
+        self._known.update(enumerate(decided[:decisions]))
+        self._slack = slack
+        self.ties: list[tuple[Comparison, float]] = []  # each with the size of its terms
+
+    def value(self, expression: Any) -> float:
+        return self.sized(expression)[0]
+
+    def sized(self, expression: Any) -> tuple[float, float]:
+        """The value, and the sum of the sizes of the terms that make it up."""
+        return self._total(self._prepared(expression))
+
+    def _total(self, form: Form) -> tuple[float, float]:
+        terms = [form.constant, *(factor * self._known[column] for column, factor in form.terms.items())]
+        return sum(terms), sum(map(abs, terms))
+
+    def _combined(self, meaning: Any, parts: list[Form]) -> float:
+        totals = list(map(self._total, parts))
         if type(meaning) is not Comparison:
-            return float(_COMBINATIONS.get(type(meaning), sum)(values))
-        size, excess = sum(size for _, size in parts), values[0] - values[1]
-        if math.isfinite(size) and abs(excess) <= TIE * size:
+            return float(_COMBINATIONS.get(type(meaning), sum)(value for value, _ in totals))
+        excess, size = totals[0][0] - totals[1][0], totals[0][1] + totals[1][1]
+        if abs(excess) <= TIE * size < math.inf:
             self.ties.append((meaning, size))
-            return float("=" in meaning.sense)
-        below, above = excess < 0, excess > 0
-        near = abs(excess) <= self._slack and "=" in meaning.sense
-        return float(near or (below and meaning.sense[0] == "<") or (above and meaning.sense[0] == ">"))
+        return float(meaning.holds(excess, size, self._slack))
+
+
+class OnArrays(_Evaluator):
+    """At many points at once. Quotients and powers are computed too."""
+
+    def values(self, expressions: Sequence[Any], decided: Callable[[int], Any], slack: float = 0.0) -> list[Any]:
+        """`decided` gives the values of a decision's column. Each result is an array, or a number for all points."""
+        import numpy as np
+
+        self._known, self._decided, self._slack = {}, decided, slack
+        self._pairwise = {Maximum: np.maximum, Product: np.multiply, All: np.minimum}
+        with np.errstate(all="ignore"):
+            return [self._total(self._prepared(expression)) for expression in expressions]
+
+    def _total(self, form: Form) -> Any:
+        total = form.constant
+        for column, factor in form.terms.items():
+            total = total + factor * (self._decided(column) if column < self.decisions else self._known[column])
+        return total
+
+    def _parts(self, meaning: Any) -> list[Form]:
+        if not isinstance(meaning, Nonlinear):
+            return super()._parts(meaning)
+        if meaning.compute is None or any(operand is None for operand in meaning.operands):
+            raise ModelError(meaning.reason, meaning.place)
+        return list(map(self.form, meaning.operands))
+
+    def _combined(self, meaning: Any, parts: list[Form]) -> Any:
+        values = list(map(self._total, parts))
+        if type(meaning) is Comparison:
+            return 1.0 * meaning.holds(values[0] - values[1], abs(values[0]) + abs(values[1]), self._slack)
+        pair = getattr(meaning, "compute", None) or self._pairwise.get(type(meaning))
+        return functools.reduce(pair, values) if pair else values[0]

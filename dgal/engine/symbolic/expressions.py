@@ -6,14 +6,16 @@ which becomes a column of the Program, or an `Alias` for another expression.
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
 from ...core.errors import ModelError, Place, caller
 from .symbol import Symbol
-from .truth import TRUE, as_truth, is_number
+from .truth import TESTS, TRUE, as_truth, is_number
 
+TIE = 1e-9  # sides of a comparison that differ by this share of its terms are equal but for rounding
 _NOT_LOGICAL = (
     "&, | and ~ take conditions, not numbers. They bind tighter than comparisons, "
     "so write (x <= 5) & (y >= 1) with the parentheses"
@@ -266,6 +268,11 @@ class Atom(Expression):
     __slots__ = ()
     index = -1
 
+    @property
+    def gated(self) -> tuple[Boolean, Any] | None:
+        """A condition and a value, if this is that value where the condition holds, and else 0."""
+        return None
+
 
 class Alias(Atom):
     """Another name for `expression`, with behaviour of its own. It needs no column."""
@@ -291,17 +298,23 @@ class Product(Atom):
         self.right = shared(right)
         self.place = caller()
 
+    @property
+    def gated(self) -> tuple[Boolean, Any] | None:
+        if isinstance(self.left, Boolean):
+            return self.left, self.right
+        return (self.right, self.left) if isinstance(self.right, Boolean) else None
+
     def __mul__(self, other: Any) -> Any:
-        if isinstance(other, Expression) and not isinstance(other, Boolean):
-            for gate, value in ((self.left, self.right), (self.right, self.left)):
-                if isinstance(gate, Boolean):  # in a * b * x, each boolean gates the rest
-                    return Product(gate, value * other)
+        if isinstance(other, Expression) and not isinstance(other, Boolean) and (gated := self.gated):
+            return Product(gated[0], gated[1] * other)  # in a * b * x, each boolean gates the rest
         return Expression.__mul__(self, other)
 
     __rmul__ = __mul__
 
 
 class Maximum(Atom):
+    """The largest of `operands`. Minima and `abs` are written with it."""
+
     __slots__ = ("operands", "place")
 
     def __init__(self, operands: list[Any]) -> None:
@@ -349,6 +362,10 @@ class Boolean(Atom):
 
     __slots__ = ()
     __hash__ = Symbol.__hash__
+
+    @property
+    def gated(self) -> tuple[Boolean, Any]:
+        return self, 1.0
 
     def __and__(self, other: Any) -> Any:
         if isinstance(other, Symbol):
@@ -412,8 +429,21 @@ class Comparison(Boolean):
         if type(right) is Sum:
             right.uses += 1
 
+    def with_sides(self, left: Expression, right: Any) -> Comparison:
+        return Comparison(shared(left), shared(right), self.sense, self.place)
+
+    def holds(self, excess: Any, size: Any, slack: float = 0.0) -> Any:
+        """Whether it holds where `left - right` is `excess`, from terms of that `size`: for numbers, or for arrays.
+
+        Sides that only rounding parts are equal. So are those within `slack`, unless the comparison is strict.
+        """
+        tied = (abs(excess) <= TIE * size + (slack if "=" in self.sense else 0.0)) & (size < math.inf)
+        return TESTS[self.sense](excess * (1 - tied), 0.0)
+
 
 class All(Boolean):
+    """Every one of `operands` holds. "Any" is written as Not of All of Not."""
+
     __slots__ = ("operands", "place")
 
     def __init__(self, operands: list[Boolean]) -> None:
@@ -443,6 +473,8 @@ class Nearly(Indicator):
 
 
 class Not(Indicator):
+    """The opposite of `operand`."""
+
     __slots__ = ("operand", "place")
 
     def __init__(self, operand: Boolean) -> None:

@@ -296,8 +296,8 @@ class Linearizer(Flattener):
 
     def _product(self, node: Product, left: Form, right: Form) -> Gated | Form:
         """Split one factor into 0/1 gates; the product is then a sum of gated copies of the other."""
-        if isinstance(node.left, Boolean) or isinstance(node.right, Boolean):
-            return Gated(*((left, right) if isinstance(node.left, Boolean) else (right, left)), node.place)
+        if gated := node.gated:
+            return Gated(*((left, right) if gated[0] is node.left else (right, left)), node.place)
         sides = [(self.spelled_out(left), right), (self.spelled_out(right), left)]
         splittable = [side for side in sides if all(map(self._splittable, side[0].terms))]
         if not splittable:
