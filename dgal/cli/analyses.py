@@ -22,7 +22,7 @@ from ..files.tasks import prepare
 from . import options as o
 from .files import write
 from .progress import status_line
-from .running import Start, _earlier_solution
+from .running import Start, earlier_solution
 
 Workers = Annotated[
     int | None,
@@ -59,7 +59,7 @@ class _Shared:
         o.check_report(report)
         o.load_models(models)
         self.open = functools.partial(o.open_scenario, sets=sets, folder=repository)
-        self.deliver = functools.partial(o.deliver, as_json=as_json, detail=detail, report=report)
+        self.output_result = functools.partial(o.output_result, as_json=as_json, detail=detail, report=report)
         self.scheduler, self.as_json = scheduler, as_json
         self.settings: dict[str, Any] = {"time_limit": time_limit, "gap": gap, "solver": solver, "workers": workers}
         self.settings["budget"] = budget
@@ -83,7 +83,7 @@ def _analysis(command: Callable[..., dgal.Analysis]) -> Callable[..., None]:
             shared.settings |= {"executor": executor, "progress": lambda done, total: update(f"{done} of {total}")}
             shared.settings = {key: value for key, value in shared.settings.items() if key in taken}
             result = command(shared, **given)
-        shared.deliver(result)
+        shared.output_result(result)
 
     parameters = [*own, *(common[name] for name in common_names)]
     run.__name__, run.__doc__ = command.__name__, command.__doc__
@@ -127,7 +127,7 @@ def explain(
     if shared.settings["budget"] is None and not shared.as_json and not (pins and start):  # that is quick as it is
         if start or not stated_confidence(prepare(opened)):  # a plan at a confidence takes longer to find
             shared.settings["budget"] = INTERACTIVE_BUDGET
-    return dgal.explain(opened, pins or None, plan=_earlier_solution(start, opened), **shared.settings)
+    return dgal.explain(opened, pins or None, plan=earlier_solution(start, opened), **shared.settings)
 
 
 def sweep(

@@ -89,7 +89,7 @@ def import_(
             backlog,
             into and o.open_scenario(into, None, repository),
             kind=kind,
-            columns=dict(map(_column, column or ())) or None,
+            columns=dict(map(parse_column, column or ())) or None,
             scale=written_scale(scale or ()) or None,
             epics=epics,
             teams=teams,
@@ -100,10 +100,10 @@ def import_(
             progress=lambda done, total: update(f"Reading, {done / max(total, 1):.0%}"),
         )
     write(taken["scenario"], out)
-    o.deliver(taken, as_json, True, None)
+    o.output_result(taken, as_json, True, None)
 
 
-def _column(text: str) -> tuple[str, str]:
+def parse_column(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
         raise dgal.InputError(f"--column {text!r}: write it as in --column size=Effort")

@@ -143,7 +143,7 @@ def check_report(report: Path | None) -> None:
         check_destination(report)
 
 
-def deliver(result: Any, as_json: bool, detail: bool, report: Path | None) -> None:
+def output_result(result: Any, as_json: bool, detail: bool, report: Path | None) -> None:
     try:
         if report is not None:  # first, since printing ends the program where a pipe is closed
             result.report(report)

@@ -14,9 +14,9 @@ from ..files.scenario import SUFFIXES
 from ..importing.exporting import check_out
 from ..views.formatting import printable
 from . import options as o
-from .files import _column, write
+from .files import parse_column, write
 from .progress import status_line
-from .running import Start, _earlier_solution, _holding
+from .running import Start, earlier_solution, with_earlier_plan
 
 Out = Annotated[
     Path, typer.Option("--out", "-o", metavar="FILE", help="Where to write it: .json or .xlsx. It may be SCENARIO.")
@@ -38,15 +38,15 @@ def agree(
     said: list[str] = []
     with status_line("Reading") as update, o.quiet_stdout():
         loaded = o.open_scenario(scenario, sets, repository)
-        agreed = _offered("agree", loaded, out)(
+        agreed = _model_command("agree", loaded, out)(
             loaded,
-            _earlier_solution(start, loaded),
+            earlier_solution(start, loaded),
             time_limit=time_limit,
             gap=gap,
             progress=lambda state: update(str(state)),
             say=said.append,
         )
-    _deliver(agreed, said, out)
+    _write_and_tell(agreed, said, out)
 
 
 def export(
@@ -68,9 +68,9 @@ def export(
     o.load_models(models)
     with status_line("Working out the plan"), o.quiet_stdout():
         loaded = o.open_scenario(scenario, sets, repository)
-        plan = loaded if start is None else dgal.simulate(o.with_sets(_holding(loaded, start), sets))
-        account = dgal.export_plan(plan, backlog, out, columns=dict(map(_column, column or ())), encoding=encoding)
-    o.deliver(account, as_json, True, None)
+        plan = loaded if start is None else dgal.simulate(o.with_sets(with_earlier_plan(loaded, start), sets))
+        summary = dgal.export_plan(plan, backlog, out, columns=dict(map(parse_column, column or ())), encoding=encoding)
+    o.output_result(summary, as_json, True, None)
 
 
 def advance(
@@ -95,11 +95,11 @@ def advance(
     said: list[str] = []
     with o.quiet_stdout():
         loaded = o.open_scenario(scenario, sets, repository)
-        advanced = _offered("advance", loaded, out)(loaded, ids, say=said.append)
-    _deliver(advanced, said, out)
+        advanced = _model_command("advance", loaded, out)(loaded, ids, say=said.append)
+    _write_and_tell(advanced, said, out)
 
 
-def _offered(command: str, scenario: dgal.Scenario, out: Path) -> Callable[..., dgal.Scenario]:
+def _model_command(command: str, scenario: dgal.Scenario, out: Path) -> Callable[..., dgal.Scenario]:
     """The model's function for a command. What could not be written is refused before the work."""
     if out.suffix.lower() not in SUFFIXES or not out.parent.is_dir():
         raise dgal.InputError(f"--out: {out} cannot be written. Name a .json or .xlsx file in a folder that exists")
@@ -110,7 +110,7 @@ def _offered(command: str, scenario: dgal.Scenario, out: Path) -> Callable[..., 
     return function
 
 
-def _deliver(scenario: dgal.Scenario, said: list[str], out: Path) -> None:
+def _write_and_tell(scenario: dgal.Scenario, said: list[str], out: Path) -> None:
     write(scenario, out)
     for sentence in said:
         print(printable(sentence))

@@ -58,24 +58,24 @@ def optimize(
             maximize=maximize,
             solver=solver,
             gap=gap,
-            start=_earlier_solution(start, loaded),
+            start=earlier_solution(start, loaded),
             uncertain=o.distributions(uncertain),
             confidence=None if confidence is None else o.parse_value(confidence, "--confidence"),
             progress=lambda state: update(str(state)),
             time_limit=max(deadline - time.monotonic(), 0),
         )
         result.risk  # noqa: B018  (worked out here, while stdout is diverted)
-    o.deliver(result, as_json, detail, report)
+    o.output_result(result, as_json, detail, report)
 
 
-def _earlier_solution(file: Path | None, scenario: dgal.Scenario) -> Any:
+def earlier_solution(file: Path | None, scenario: dgal.Scenario) -> Any:
     if file is None:
         return None
     return read_table(file, prepare(scenario)) if file.suffix.lower() in TABLE_SUFFIXES else read_result(file)
 
 
-def _holding(scenario: dgal.Scenario, file: Path) -> dgal.Scenario:
-    task, solution = prepare(scenario), _earlier_solution(file, scenario)
+def with_earlier_plan(scenario: dgal.Scenario, file: Path) -> dgal.Scenario:
+    task, solution = prepare(scenario), earlier_solution(file, scenario)
     try:
         if isinstance(task.data, dict) and not (isinstance(solution, dict) and solution.keys() & task.data):
             raise dgal.InputError("it makes none of its decisions")
@@ -101,10 +101,10 @@ def simulate(
     with o.quiet_stdout():
         loaded = o.open_scenario(scenario, sets, repository)
         if start is not None:
-            loaded = o.with_sets(_holding(loaded, start), sets)  # a --set of the plan goes on top
+            loaded = o.with_sets(with_earlier_plan(loaded, start), sets)  # a --set of the plan goes on top
         result = dgal.simulate(loaded, time_limit=time_limit)
         result.baseline, result.risk  # noqa: B018  (worked out here, while stdout is diverted)
-    o.deliver(result, as_json, detail, report)
+    o.output_result(result, as_json, detail, report)
 
 
 def validate(

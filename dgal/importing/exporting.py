@@ -65,9 +65,9 @@ def export_plan(
     {'TF1': 'Release 1'}
     """
     check_out(Path(export), Path(out))
-    content, account = _exported(plan, Path(export), columns or {}, encoding)
+    content, summary = _exported(plan, Path(export), columns or {}, encoding)
     write_keeping_backup(Path(out), content)
-    return account
+    return summary
 
 
 def export_bytes(
@@ -293,9 +293,9 @@ def _tracker(backlog: Backlog, issues: list[Issue], releases: list[str], header:
     return kind(backlog, releases, header)
 
 
-def _view(account: Analysis) -> list[Block]:
-    rows, columns = counted(len(account["releases"]), "row"), ", ".join(account["columns"])
-    blocks: list[Block] = [Text(f"Wrote {account['origin']} in {rows}, with the columns {columns}.", "good")]
-    blocks += [Text(f"{sentence}.") for sentence in account["took"]]
-    blocks += [Text(f"{sentence}.", "note") for sentence in account["assumed"]]
-    return blocks + [Text(f"To do: {sentence}.", "bad") for sentence in account["to_do"]]
+def _view(summary: Analysis) -> list[Block]:
+    rows, columns = counted(len(summary["releases"]), "row"), ", ".join(summary["columns"])
+    blocks: list[Block] = [Text(f"Wrote {summary['origin']} in {rows}, with the columns {columns}.", "good")]
+    blocks += [Text(f"{sentence}.") for sentence in summary["took"]]
+    blocks += [Text(f"{sentence}.", "note") for sentence in summary["assumed"]]
+    return blocks + [Text(f"To do: {sentence}.", "bad") for sentence in summary["to_do"]]

@@ -71,7 +71,7 @@ def sheets_of(draft: Draft) -> Sheets:
 
 
 @contextmanager
-def assisted(draft: Draft, told: list[str]) -> Iterator[Editor]:
+def with_autofill(draft: Draft, told: list[str]) -> Iterator[Editor]:
     """As `draft.change`, with what follows from the edit in the same step to undo. `told` gets what that was."""
     before = Sheets(draft.layout.tables, {name: [list(row) for row in rows] for name, rows in draft.rows.items()})
     with draft.change() as editor:

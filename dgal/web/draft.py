@@ -20,7 +20,7 @@ from ..files.tabular.layout import SETTINGS, Layout
 from ..files.tabular.reading import Place, Reading
 from ..files.tasks import validate
 from .editing import Editor, Rows, columns_of
-from .messages import placed
+from .messages import at_cells
 from .stages import in_readable_stages
 
 _MOST_UNDONE = 100
@@ -167,9 +167,9 @@ class Draft:
             if self.scenario.model != self.model:
                 raise InputError(f"these tables are for {self.model}; set Model back to that")
             self.cautions = validate(self.scenario)
-            self.warnings = placed(self.cautions, reading, self.layout, self.rows)
+            self.warnings = at_cells(self.cautions, reading, self.layout, self.rows)
         except InputError as error:
-            self.problems = placed(error.problems, reading, self.layout, self.rows)
+            self.problems = at_cells(error.problems, reading, self.layout, self.rows)
         except DgalError as error:
             self.problems = [(None, str(error))]
 

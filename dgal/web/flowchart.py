@@ -19,7 +19,7 @@ from ..views.formatting import is_number
 from .draft import Draft
 from .stages import PROCESS_TABLES
 
-_DEAR = 0.8  # of the dearest step's cost
+_COSTLY = 0.8  # of the dearest step's cost
 _GROUPS = "Other steps", "Dearest"
 _FULL_WIDTH = 860  # pixels
 _MOST_ABREAST = 3.6  # the steps that fill the width of a drawing
@@ -49,14 +49,14 @@ def process_graph(given: dict[str, Any], *, with_figures: bool = True) -> tuple[
     """The flowchart of an input, however unfinished, and its caption."""
     steps = _records(_records(given).get("process", {}).get("steps"))
     base_case = _base_case_figures(given) if steps and with_figures else {}
-    dearest = max((step["cost_per_day"] for step in base_case.values()), default=0)
+    costliest = max((step["cost_per_day"] for step in base_case.values()), default=0)
     nodes, labels = [], {}
     for name, step in steps.items():
         note, group = "? cases a day\ncosts ? a day", None
         if name in base_case:
             cost = base_case[name]["cost_per_day"]
             note = f"{_amount(base_case[name]['visits'])} cases a day\ncosts {_amount(cost)} a day"
-            group = _GROUPS[bool(cost > 0 and cost >= _DEAR * dearest)]
+            group = _GROUPS[bool(cost > 0 and cost >= _COSTLY * costliest)]
         nodes.append(Node(name, f"{name} {step.get('name', '')}".strip(), note, group))
         shares, parallel = step.get("next"), step.get("parallel")
         for target, share in shares.items() if isinstance(shares, dict) else ():

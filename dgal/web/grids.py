@@ -14,7 +14,7 @@ from ..files.tabular.layout import SETTINGS
 from ..files.tabular.reading import Place
 from ..tables import Column, Table
 from . import grid_scripts as scripts
-from .autofill import OPEN, assisted, begin_row, sheets_of
+from .autofill import OPEN, begin_row, sheets_of, with_autofill
 from .draft import Draft
 from .editing import Editor, columns_of
 from .grid_rows import grid_rows, is_open, restyled
@@ -191,7 +191,7 @@ class Grids:
     @contextmanager
     def _change(self) -> Iterator[Editor]:
         told: list[str] = []
-        with assisted(self._draft, told) as editor:
+        with with_autofill(self._draft, told) as editor:
             yield editor
         for message in told:
             self._tell(message)

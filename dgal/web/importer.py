@@ -109,7 +109,7 @@ class Importer:
                 self._kind.props("no-caps unelevated").classes("border border-gray-300")
                 self._mapping = ui.grid(columns=4).classes("w-full gap-2")
                 self._offer_options()
-                self._account = ui.column().classes("w-full gap-1 overflow-auto account").style("max-height: 42vh")
+                self._summary = ui.column().classes("w-full gap-1 overflow-auto account").style("max-height: 42vh")
                 with ui.row():
                     self._take = ui.button("Take it in", on_click=lambda: self._dialog.submit(self._scenario))
                     self._take.props("no-caps unelevated").disable()
@@ -166,7 +166,7 @@ class Importer:
         version = self._version = self._version + 1
         into = without_blank_features(self._into) if self._into and kind == "backlog" else self._into
         self._take.disable()
-        with self._account.clear():
+        with self._summary.clear():
             ui.spinner(size="sm")
         try:
             options = self._options(kind) | {"teams": into is None}
@@ -175,7 +175,7 @@ class Importer:
             imported, problem = None, sentence(error)
         if version != self._version:
             return
-        with self._account.clear():
+        with self._summary.clear():
             if imported is None:
                 ui.label(self._for_the_page(problem)).classes("text-negative whitespace-pre-wrap")
                 return

@@ -15,7 +15,9 @@ from .editing import Rows, columns_of, ids_in, ids_of
 _QUOTED_OR_KEY = re.compile(r"""'[^']*'|"[^"]*"|(?<=\(not in )\w+|\b[a-z]+(?:_[a-z]+)+\b""")
 
 
-def placed(problems: Sequence[Problem], reading: Reading, layout: Layout, rows: Rows) -> list[tuple[Place | None, str]]:
+def at_cells(
+    problems: Sequence[Problem], reading: Reading, layout: Layout, rows: Rows
+) -> list[tuple[Place | None, str]]:
     places = ((reading.place_of(problem), problem) for problem in problems)
     said = (
         (at, _reworded(problem, at, layout, rows) if at else _unplaced(problem, layout, rows)) for at, problem in places

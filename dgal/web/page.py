@@ -266,7 +266,7 @@ class Page:
                     ui.tab(name)
             with ui.element().classes("w-full"):
                 if guided:
-                    wizard.Guide(draft, bar, changed, plan)
+                    wizard.Wizard(draft, bar, changed, plan)
                 # Hidden, not unmounted: a grid that is mounted again would forget its edits.
                 for name, build in parts.items():
                     with ui.column().classes("w-full").bind_visibility_from(bar, "value", value=name):

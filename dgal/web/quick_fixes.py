@@ -14,19 +14,19 @@ from .draft import Draft
 _MEETING = re.compile(r"(\d+) parallel branches from .* meet here")
 
 
-class Offer(NamedTuple):
+class QuickFix(NamedTuple):
     text: str
     answers: dict[str, Callable[[], None]]  # by the button's label; each changes the draft's rows
     place: Place  # to show afterwards
 
 
-def of_process(draft: Draft) -> Iterator[Offer]:
+def of_process(draft: Draft) -> Iterator[QuickFix]:
     steps = sheets_of(draft)["Steps"]
     for place, text in draft.problems:
         if place and place.table == "Steps" and (meeting := _MEETING.search(text)):
             step, count = steps[place.row], meeting[1]
             answers = {"It waits for them all": count, "It runs once for each": "1"}
-            yield Offer(
+            yield QuickFix(
                 f"{count} parallel branches meet at {step['Name'] or step.id}.",
                 {label: partial(_join, draft, step.id, joins) for label, joins in answers.items()},
                 place,
@@ -39,7 +39,7 @@ def _join(draft: Draft, step: str, joins: str) -> None:
         row["Joins"] = "" if position else joins
 
 
-def of_features(draft: Draft) -> Iterator[Offer]:
+def of_features(draft: Draft) -> Iterator[QuickFix]:
     sheets = sheets_of(draft)
     left = _to_build(sheets)
     bare, effects = _bare_effects(sheets), sheets.place("Effects", "Step")
@@ -48,14 +48,16 @@ def of_features(draft: Draft) -> Iterator[Offer]:
         lead = "No feature says what it does yet."
         if sheets["Steps"]:
             advice = "Give each the step that it improves, or a Value per day."
-            yield Offer(f"{lead} {advice}", {"List them in Effects": partial(_list_effects, draft)}, effects)
+            yield QuickFix(f"{lead} {advice}", {"List them in Effects": partial(_list_effects, draft)}, effects)
         else:
             advice = "Give each a value per day, or enter the process first and then what each saves in it."
-            yield Offer(f"{lead} {advice}", {"Enter values": lambda: None}, sheets.place("Features", "Value per day"))
+            yield QuickFix(
+                f"{lead} {advice}", {"Enter values": lambda: None}, sheets.place("Features", "Value per day")
+            )
     elif 0 < len(bare) < len(sheets["Effects"]):
         count = "1 row of Effects is" if len(bare) == 1 else f"{len(bare)} rows of Effects are"
         text = f"{count} still empty. A feature that only prepares for others needs none."
-        yield Offer(text, {"Delete the empty rows": partial(_drop_bare_effects, draft)}, effects)
+        yield QuickFix(text, {"Delete the empty rows": partial(_drop_bare_effects, draft)}, effects)
 
 
 def _to_build(sheets: Sheets) -> list[Row]:

@@ -20,7 +20,7 @@ def sentence(error: DgalError) -> str:
     return text if "." in text.partition(" ")[0] else text[:1].upper() + text[1:]
 
 
-class Panel:
+class ResultPanel:
     """Create it where the results belong, after the controls that start it."""
 
     _work: Callable[[Report], Viewable]  # the latest

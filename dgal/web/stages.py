@@ -7,7 +7,7 @@ from ..files.tabular.layout import Layout
 from ..files.tabular.reading import Place, Reading
 from ..files.tasks import validate
 from .editing import Rows
-from .messages import placed
+from .messages import at_cells
 
 PROCESS_TABLES = ("Steps", "Next", "Roles")
 FEATURE_TABLES = ("Features", "Effects", "Work")
@@ -29,7 +29,9 @@ def in_readable_stages(model: str, reading: Reading, layout: Layout, rows: Rows)
     try:
         validate(model, reading.document["input"])
     except InputError as error:
-        return [(at, text) for at, text in placed(error.problems, reading, layout, rows) if at and at.table in readable]
+        return [
+            (at, text) for at, text in at_cells(error.problems, reading, layout, rows) if at and at.table in readable
+        ]
     except DgalError:
         pass  # it is told once every cell can be read
     return []

@@ -21,7 +21,7 @@ from ..views.formatting import is_number
 from .board.tab import BoardTab
 from .correlation import USUAL
 from .draft import Draft
-from .result_panel import Panel, Report
+from .result_panel import Report, ResultPanel
 from .search_options import SearchOptions
 
 _MOST_OFFERED = 2000
@@ -33,18 +33,18 @@ def _action(label: str, icon: str, on_click: Callable[[], Any]) -> None:
 
 
 class Tabs:
-    _best: Panel
+    _best: ResultPanel
     _options: SearchOptions
 
     def __init__(self, draft: Draft, repository: dgal.Repository) -> None:
         self._draft, self._repository = draft, repository
-        self.panels: list[Panel] = []
-        self._of_the_plan: list[Panel] = []  # those that a move on the board outdates
+        self.panels: list[ResultPanel] = []
+        self._of_the_plan: list[ResultPanel] = []  # those that a move on the board outdates
         self._board: BoardTab | None = None
         self.has_board = draft.model in dgal.registry and "board" in dgal.registry.get(draft.model).traits
 
-    def _panel(self, stem: str, empty: str = "") -> Panel:
-        self.panels.append(Panel(stem, empty))
+    def _panel(self, stem: str, empty: str = "") -> ResultPanel:
+        self.panels.append(ResultPanel(stem, empty))
         return self.panels[-1]
 
     def _limit(self) -> float:

@@ -73,7 +73,7 @@ def is_guided(draft: Draft) -> bool:
     return all(name in (*draft.rows, *_TEAM_TABLES) for tables, _, _ in STAGES.values() for name in tables)
 
 
-class Guide:
+class Wizard:
     """One set of grids at a time, made when its tab opens, so that none shows cells that another has changed."""
 
     def __init__(self, draft: Draft, bar: ui.tabs, changed: Callable[[], None], last: str) -> None:
@@ -146,7 +146,7 @@ class Guide:
         self._left.classes(remove="text-negative").classes("text-negative" * bool(here))
         self._show_offer(next(_OFFERS[self._built](self._draft), None) if self._built in _OFFERS else None)
 
-    def _show_offer(self, offer: quick_fixes.Offer | None) -> None:
+    def _show_offer(self, offer: quick_fixes.QuickFix | None) -> None:
         self._offer.visible, self._left.visible = offer is not None, offer is None
         shown = (offer.text, *offer.answers) if offer else None
         self._answering = offer

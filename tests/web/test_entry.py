@@ -6,7 +6,7 @@ import dgal
 from dgal.files.repository import Repository
 from dgal.views.results import result_blocks
 from dgal.web import quick_fixes
-from dgal.web.autofill import assisted, begin_row, sheets_of
+from dgal.web.autofill import begin_row, sheets_of, with_autofill
 from dgal.web.board.planner import verdict
 from dgal.web.draft import Draft
 from dgal.web.editing import columns_of
@@ -24,18 +24,18 @@ class User:
     def type(self, table, row, **cells):
         titles = [column.title.replace(" ", "_") for column in columns_of(self.table(table))]
         for title, text in cells.items():
-            with assisted(self.draft, self.told) as editor:
+            with with_autofill(self.draft, self.told) as editor:
                 editor.type_in(table, row % len(self.draft.rows[table]), titles.index(title), str(text))
             self.typed += 1
 
     def add(self, table, **cells):
-        with assisted(self.draft, self.told) as editor:
+        with with_autofill(self.draft, self.told) as editor:
             editor.add_row(table)
             begin_row(sheets_of(self.draft), table)
         self.type(table, len(self.draft.rows[table]) - 1, **cells)
 
     def delete(self, table, *rows):
-        with assisted(self.draft, self.told) as editor:
+        with with_autofill(self.draft, self.told) as editor:
             editor.delete(table, rows)
 
     def accept(self, offer, label):

@@ -37,7 +37,7 @@ class Ambiguous(Unreadable):
 
 
 @dataclass(frozen=True)
-class Broken:
+class MissingValue:
     """In place of a cell whose value is not in the file."""
 
     reason: str
@@ -145,7 +145,7 @@ def _needs_quotes(text: str) -> bool:
 
 
 def _refuse_non_values(cell: Any) -> None:
-    if isinstance(cell, Broken):
+    if isinstance(cell, MissingValue):
         raise Unreadable(cell.reason)
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         raise Unreadable(

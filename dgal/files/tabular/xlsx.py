@@ -11,13 +11,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...core.errors import InputError
-from .cells import Broken, column_letter
+from .cells import MissingValue, column_letter
 
 MOST_UNPACKED_BYTES = 50 * 2**20
 MOST_COMPRESSION = 200
 MOST_CELLS = 1_000_000
 _RECALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it"
-_NO_VALUE = Broken(f"this formula has no saved value. {_RECALCULATE}")
+_NO_VALUE = MissingValue(f"this formula has no saved value. {_RECALCULATE}")
 # Libraries mark a workbook to be recalculated on opening, and often save 0 for each formula. So in such a workbook
 # a saved 0 is an error, and any other saved value gets a warning.
 _STALE = re.compile(rb"""calcPr\s[^<>]*\b(fullCalcOnLoad=["'](1|true)|calc(Completed|OnSave)=["'](0|false))""")

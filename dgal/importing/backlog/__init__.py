@@ -69,23 +69,23 @@ def import_backlog(
     >>> dgal.import_backlog("backlog.csv", "patent-office").scenario.input["features"]["F1"]["size"]
     8
     """
-    account = BacklogNotes()
+    notes = BacklogNotes()
     teams = teams or bool(columns and columns.get("team"))
-    scenario = destination(into, Path(file).stem, account, teams)
+    scenario = destination(into, Path(file).stem, notes, teams)
     fields = _fields(scenario.model)
     backlog = open_backlog(Path(file), fields, columns or {}, encoding)
     if "team" in fields.keys:
-        choose_groups(backlog, columns or {}, teams, account)
+        choose_groups(backlog, columns or {}, teams, notes)
     existing = found(scenario.input, root_of(fields)) or {}
-    rows = Rows(backlog, fields, existing, Scale(scale or {}, account), decimal, account)
-    merge = Merge(scenario.input, fields, rows, epics, account)
+    rows = Rows(backlog, fields, existing, Scale(scale or {}, notes), decimal, notes)
+    merge = Merge(scenario.input, fields, rows, epics, notes)
     if not merge.taken and not merge.rejected:
-        cause = f"; the first row: {account.rows[0]['reason']}" if account.rows else ""
+        cause = f"; the first row: {notes.rows[0]['reason']}" if notes.rows else ""
         raise InputError(f"{file} has no row that can be taken{cause}. {backlog.how_to_map('KEY')}")
     result = replace(scenario, input=merge.data)
     if fresh := _added_faults(scenario, result, fields):
         raise InputError(Problem(path, f"{message} (in {file})") for path, message in fresh)
-    _note_columns(backlog, rows.used, fields, account)
+    _note_columns(backlog, rows.used, fields, notes)
     return Analysis(
         f"Import of {Path(file).name}",
         _view,
@@ -95,12 +95,12 @@ def import_backlog(
         updated=[key for key in merge.taken if key in existing],
         links=merge.links,
         removed_links=merge.removed_links,
-        rows=account.rows,
+        rows=notes.rows,
         ignored_columns=list(dict.fromkeys(h for k, h in enumerate(backlog.headers) if h and k not in rows.used)),
         problems=list(map(str, problems_in(result))),
-        took=account.took.sentences(),
-        assumed=account.assumed.sentences(),
-        to_do=account.to_do.sentences(),
+        took=notes.took.sentences(),
+        assumed=notes.assumed.sentences(),
+        to_do=notes.to_do.sentences(),
         scenario=result,
     )
 
@@ -155,25 +155,25 @@ def _without_blanks(data: Any, entry: dict[str, Any]) -> dict[str, Any]:
     return entry | filled | ({"team": team_ids(data)[0]} if lacks_team(data, entry) else {})
 
 
-def _note_columns(backlog: Backlog, used: set[int], fields: Fields, account: BacklogNotes) -> None:
+def _note_columns(backlog: Backlog, used: set[int], fields: Fields, notes: BacklogNotes) -> None:
     for key in (key for key in (*fields.keys, "release") if key in backlog.at):
         for k in (k for k in backlog.at[key][: 1 if key == "id" else None] if k in used):
-            account.took.add("Columns", f"{'agreed' if key == 'release' else key} from {backlog.headers[k]!r}")
+            notes.took.add("Columns", f"{'agreed' if key == 'release' else key} from {backlog.headers[k]!r}")
     unused: dict[str, dict[str, None]] = {}
     for k, header in enumerate(backlog.headers):
         if k not in used and (kind := looks_like(header)) and backlog.cells(k):
             unused.setdefault(kind, {})[repr(header)] = None
     for kind, headers in unused.items():
-        account.to_do.add(f"{_ADVICE[kind]}: {', '.join(headers)}")
+        notes.to_do.add(f"{_ADVICE[kind]}: {', '.join(headers)}")
     if fields.tracks_work and not {"size", "time"} & set(backlog.at):
-        account.to_do.add(f"No column gives sizes. {backlog.how_to_map('size')}")
+        notes.to_do.add(f"No column gives sizes. {backlog.how_to_map('size')}")
         for k, header in enumerate(backlog.headers):
             if _UNNAMED_FIELD.fullmatch(header) and (cells := backlog.cells(k)) and all(map(_is_amount, cells)):
-                account.to_do.add(_ADVICE["unnamed"], header)
+                notes.to_do.add(_ADVICE["unnamed"], header)
     for sentence in backlog.gaps:
-        account.to_do.add(sentence)
+        notes.to_do.add(sentence)
     for name in backlog.other_sheets:
-        account.assumed.add("One sheet holds the backlog, so these are not read", name)
+        notes.assumed.add("One sheet holds the backlog, so these are not read", name)
 
 
 def _is_amount(cell: Any) -> bool:

@@ -12,23 +12,23 @@ _DEEPEST = 50
 
 
 class Hierarchy:
-    """`carriers` gives, for each issue that is not counted itself, the issues that count its work."""
+    """`counted_in` gives, for each issue that is not counted itself, the issues that count its work."""
 
-    def __init__(self, issues: dict[str, Issue], epics: bool, existing: Collection[str], account: BacklogNotes):
-        self._issues, self._account = issues, account
-        self.carriers: dict[str, list[str]] = {}
+    def __init__(self, issues: dict[str, Issue], epics: bool, existing: Collection[str], notes: BacklogNotes):
+        self._issues, self._notes = issues, notes
+        self.counted_in: dict[str, list[str]] = {}
         self._children: dict[str, list[Issue]] = {}
         for issue in list(issues.values()):
             if epics and issue.parent and issue.parent not in issues:
                 if issue.parent in existing:
-                    account.to_do.add("An epic's size is that of its stories in this file, so export all", issue.parent)
+                    notes.to_do.add("An epic's size is that of its stories in this file, so export all", issue.parent)
                 values = {"name": issue.parent_name} if issue.parent_name else {}
                 issues[issue.parent] = Issue(issue.parent, issue.row, values, type="epic")
             if issue.parent in issues:
                 self._children.setdefault(issue.parent, []).append(issue)
             elif issue.parent in existing and issue.parent:
                 advice = "Export them with their children, or their work may count twice"
-                account.to_do.add(f"Some parents are in the scenario but not in the file. {advice}", issue.parent)
+                notes.to_do.add(f"Some parents are in the scenario but not in the file. {advice}", issue.parent)
         for issue in issues.values():
             self._refuse_loop(issue)
         for issue in issues.values():
@@ -36,9 +36,9 @@ class Hierarchy:
         for root in [issue for issue in issues.values() if issue.parent not in issues]:
             self._gather(root) if epics else self._count(root)
         if epics and not self._children:
-            account.to_do.add("No row has a parent, so --epics changes nothing. Name one with --column parent=HEADER")
-        elif not epics and any(issue.parent and issue.id not in self.carriers for issue in issues.values()):
-            account.assumed.add("Stories are planned one by one. To plan whole epics instead, pass --epics")
+            notes.to_do.add("No row has a parent, so --epics changes nothing. Name one with --column parent=HEADER")
+        elif not epics and any(issue.parent and issue.id not in self.counted_in for issue in issues.values()):
+            notes.assumed.add("Stories are planned one by one. To plan whole epics instead, pass --epics")
 
     def _refuse_loop(self, issue: Issue) -> None:
         for _ in range(_DEEPEST):
@@ -80,12 +80,12 @@ class Hierarchy:
             return [issue]
         if self._counts_whole(issue):
             for each in self._below(issue):
-                self.carriers[each.id] = [issue.id]
-            self._account.assumed.add("These count whole, so their children are not counted again", issue.id)
+                self.counted_in[each.id] = [issue.id]
+            self._notes.assumed.add("These count whole, so their children are not counted again", issue.id)
             return [issue]
         counted = [each for child in self._children[issue.id] for each in self._count(child)]
-        self.carriers[issue.id] = [each.id for each in counted]
-        self._account.assumed.add("These parents are not counted, since their children are", issue.id)
+        self.counted_in[issue.id] = [each.id for each in counted]
+        self._notes.assumed.add("These parents are not counted, since their children are", issue.id)
         return counted
 
     def _gather(self, epic: Issue) -> None:
@@ -93,13 +93,13 @@ class Hierarchy:
         if epic.type not in vocabulary.EPICS and any(each.type in vocabulary.EPICS for each in below):  # an initiative
             for child in self._children[epic.id]:
                 self._gather(child)
-            self.carriers[epic.id] = [each.id for each in below if each.id not in self.carriers]
+            self.counted_in[epic.id] = [each.id for each in below if each.id not in self.counted_in]
         elif below:
-            account, self._account = self._account, BacklogNotes()  # its stories' own levels are no news
+            notes, self._notes = self._notes, BacklogNotes()  # its stories' own levels are no news
             stories = self._count(epic)
-            self._account = account
-            self.carriers.pop(epic.id, None)
-            self.carriers |= {each.id: [epic.id] for each in below}
+            self._notes = notes
+            self.counted_in.pop(epic.id, None)
+            self.counted_in |= {each.id: [epic.id] for each in below}
             if stories[0] is not epic:
-                add_up(epic, stories, account, "These stories have no estimate, so their epics are too small")
-                account.took.add("Epics, each with the points of its unfinished stories", epic.id)
+                add_up(epic, stories, notes, "These stories have no estimate, so their epics are too small")
+                notes.took.add("Epics, each with the points of its unfinished stories", epic.id)

@@ -33,7 +33,7 @@ class BacklogNotes(Notes):
         self.rows.append({"row": row + 1, "id": key, "reason": reason})
 
 
-def add_up(epic: Issue, stories: list[Issue], account: Notes, lacking: str) -> None:
+def add_up(epic: Issue, stories: list[Issue], notes: Notes, lacking: str) -> None:
     """`lacking` is the sentence for parts that have no estimate."""
     left = [story for story in stories if story.state != "done"]
     epic.parts = left
@@ -48,10 +48,10 @@ def add_up(epic: Issue, stories: list[Issue], account: Notes, lacking: str) -> N
             ends = (story.values.get(end, story.values.get("size")) for story in left)
             epic.values[end] = tidy(sum(each for each in ends if isinstance(each, int | float)))
         for story in (story for story in left if "size" not in story.values):
-            account.to_do.add(lacking, story.id)
+            notes.to_do.add(lacking, story.id)
 
 
-def join_tasks(story: Issue, tasks: list[Issue], account: Notes) -> None:
+def join_tasks(story: Issue, tasks: list[Issue], notes: Notes) -> None:
     """A story that takes several rows. Its first row is either a task too, or the story's own."""
     for task in tasks:
         task.state, task.teams = task.state or story.state, task.teams or story.teams
@@ -60,11 +60,11 @@ def join_tasks(story: Issue, tasks: list[Issue], account: Notes) -> None:
             if isinstance(value, list):
                 story.values[key] = list(dict.fromkeys([*story.values.get(key, ()), *value]))
             elif key not in ("size", *RANGE_ENDS) and story.values.setdefault(key, value) != value:
-                account.to_do.add("A story's rows differ, and the first counts. Check", f"{key} of {story.id}")
+                notes.to_do.add("A story's rows differ, and the first counts. Check", f"{key} of {story.id}")
     if not story.task and ("size" in story.values or story.unscaled):
-        account.assumed.add("These count whole, so their children are not counted again", story.id)
+        notes.assumed.add("These count whole, so their children are not counted again", story.id)
         return
     first = [replace(story, values=dict(story.values))] if story.task else []
     if parts := [each for each in first + tasks if each.state != "rejected"]:
-        add_up(story, parts, account, "These have a task with no estimate, so they are too small")
-    account.took.add("Stories of several rows, each with the points of its unfinished tasks", story.id)
+        add_up(story, parts, notes, "These have a task with no estimate, so they are too small")
+    notes.took.add("Stories of several rows, each with the points of its unfinished tasks", story.id)

@@ -11,7 +11,7 @@ from .issues import Issue
 from .vocabulary import plain
 
 
-def find_parents(issues: dict[str, Issue], headers: list[str], meant: Callable[[str], str], account: Notes) -> None:
+def find_parents(issues: dict[str, Issue], headers: list[str], meant: Callable[[str], str], notes: Notes) -> None:
     named = [issues[key] for issue in issues.values() if (key := meant(issue.parent)) in issues]
     # Epics may be numbered apart from stories: epic 1 is not story 1, which is in an epic itself.
     grouping = headers and all(re.search("epic|feature", plain(header)) for header in headers)
@@ -23,7 +23,7 @@ def find_parents(issues: dict[str, Issue], headers: list[str], meant: Callable[[
             parent = f"{re.split('[ .]', headers[0])[0]} {issue.parent}" if issue.parent in issues else issue.parent
         elif not headers and re.fullmatch(r"\d+(\.\d+)+", issue.id) and issue.id.rpartition(".")[0] in issues:
             parent = issue.id.rpartition(".")[0]
-            account.assumed.add("Ids are an outline, in which 1.2 is a part of 1")
+            notes.assumed.add("Ids are an outline, in which 1.2 is a part of 1")
         rejected = parent in issues and issues[parent].state == "rejected"
         issue.parent = "" if rejected or parent == issue.id else parent
 

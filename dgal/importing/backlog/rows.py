@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from ...core.errors import InputError
-from ...files.tabular.cells import TOTALS, Ambiguous, Broken, Unreadable, is_blank, read_cell, read_text
+from ...files.tabular.cells import TOTALS, Ambiguous, MissingValue, Unreadable, is_blank, read_cell, read_text
 from ...files.tabular.headers import unit_fault
 from . import vocabulary
 from .columns import Backlog, Fields
@@ -31,10 +31,10 @@ def _is_total(text: str) -> bool:
 
 class Rows:
     def __init__(
-        self, backlog: Backlog, fields: Fields, existing: Any, scale: Scale, decimal: str | None, account: BacklogNotes
+        self, backlog: Backlog, fields: Fields, existing: Any, scale: Scale, decimal: str | None, notes: BacklogNotes
     ):
         self._backlog, self._fields, self._existing = backlog, fields, existing
-        self._scale, self._account, self._at = scale, account, backlog.at
+        self._scale, self._notes, self._at = scale, notes, backlog.at
         self._check_columns()
         numeric = [key for key, column in fields.columns.items() if column.kind == "number"]
         cells = (cell for key in [*numeric, "time"] for k in self._at.get(key, ()) for cell in backlog.cells(k))
@@ -56,7 +56,7 @@ class Rows:
         for number, row in backlog.body:
             self._read(number, row)
         for key, tasks in self._tasks.items():
-            join_tasks(self.issues[key], tasks, account)
+            join_tasks(self.issues[key], tasks, notes)
         self._resolve()
 
     def _check_columns(self) -> None:
@@ -92,11 +92,11 @@ class Rows:
             if match := re.search(r"([^/]+)/(?:-/)?(?:issues|pull|work_items)/(\d+)/?$", url):
                 return f"{match[1]}#{match[2]}"
         name = "".join(self._texts(row, "name")[:1])
-        self._account.assumed.add("Where there is no id, the name is the id. Name a column with --column id=HEADER")
+        self._notes.assumed.add("Where there is no id, the name is the id. Name a column with --column id=HEADER")
         self._named[name] += 1
         if not name or self._named[name] == 1:
             return name
-        self._account.assumed.add("Rows with the same name are different features, and are numbered", name)
+        self._notes.assumed.add("Rows with the same name are different features, and are numbered", name)
         return f"{name} ({self._named[name]})"
 
     def _story_above(self, row: list[Any], task: str) -> str:
@@ -122,14 +122,14 @@ class Rows:
             for name in (name for name in self._fields.columns if name != "id" and not self._is_size(name)):
                 if name in RANGE_ENDS and not in_points:
                     if self._texts(row, name):
-                        self._account.assumed.add("A low or high is taken only beside a size in points", key)
+                        self._notes.assumed.add("A low or high is taken only beside a size in points", key)
                     continue
                 issue.values |= self._value(number, row, name)
         except Ambiguous as error:
             raise InputError(f"{self._backlog.sheet.place(number)}: {error}") from None
         except Unreadable as error:
             self.unreadable.add(key)
-            self._account.skip(number, key, f"left out: {error}")
+            self._notes.skip(number, key, f"left out: {error}")
             return
         if self._fields.tracks_work and issue.state != "rejected" and "done" in issue.values:
             issue.state = "done" if issue.values.pop("done") else issue.state or "open"
@@ -144,7 +144,7 @@ class Rows:
             remedy = f"Keep one, or take the ids from another column. {self._backlog.how_to_map('id')}"
             raise InputError(f"{self._backlog.sheet.place(number)}: {cause}. {remedy}")
         if first is not issue:
-            self._account.assumed.add("A row that repeats an earlier one counts once", key)
+            self._notes.assumed.add("A row that repeats an earlier one counts once", key)
         others = [str(row[k]).strip() for name in ("id", "url", "name") for k in self._at.get(name, ()) if row[k]]
         for other in [key, *others, *re.findall(r"#(\d+)$", key)]:
             self._other_names.setdefault(self._id(other).casefold(), set()).add(key)
@@ -153,7 +153,7 @@ class Rows:
         return any(plain(self._backlog.headers[k]) in vocabulary.LOOSE_NAMES for k in self._at.get("name", ()))
 
     def _track(self, issue: Issue, row: list[Any]) -> None:
-        issue.state = state_of(issue.id, lambda key: self._texts(row, key), self._account)
+        issue.state = state_of(issue.id, lambda key: self._texts(row, key), self._notes)
         issue.type = plain("".join(self._texts(row, "type")[:1]))
         issue.parent = self._id("".join(self._texts(row, "parent")[:1]))
         issue.parent_name = "".join(self._texts(row, "parent_name")[:1])
@@ -172,7 +172,7 @@ class Rows:
         points: dict[int, Any] = {}
         others: list[tuple[int, str, dict[str, float]]] = []
         for k in (k for key in ("size", "time") for k in self._at.get(key, ()) if not is_blank(row[k])):
-            if isinstance(row[k], Broken):
+            if isinstance(row[k], MissingValue):
                 raise InputError(f"{self._backlog.sheet.place(issue.row, k)}: {row[k].reason}")
             text = read_text(row[k])
             try:
@@ -192,7 +192,7 @@ class Rows:
                 others.append((k, text, {self._times[k]: amount}))
         if points:
             self.used.update(points)
-            issue.values["size"] = self._agreed(points, issue.row, "size")
+            issue.values["size"] = self._single_value(points, issue.row, "size")
             return True
         for k, text, time in others:
             self._note_unit(k, text, time)
@@ -204,10 +204,10 @@ class Rows:
             issue.unscaled, header = True, self._backlog.headers[k]
             self.used.add(k)
             if time:
-                self._account.to_do.add(f"{header!r} holds times. Give the points for a day, as in --scale day=2")
+                self._notes.to_do.add(f"{header!r} holds times. Give the points for a day, as in --scale day=2")
             else:
                 advice = "Give the points for each, as in --scale S=2,M=5,L=8"
-                self._account.to_do.add(f"{header!r} holds sizes that are not numbers. {advice}", text[:40])
+                self._notes.to_do.add(f"{header!r} holds sizes that are not numbers. {advice}", text[:40])
         return False
 
     def _time_columns(self) -> list[int]:
@@ -220,7 +220,7 @@ class Rows:
         header = self._backlog.headers[position]
         if time and not header_unit(header) and not written_time(text, self._notation):
             remedy = "If not, add the unit to its header, as in '(days)'"
-            self._account.assumed.add(f"{header!r} is in {self._times[position]}s. {remedy}")
+            self._notes.assumed.add(f"{header!r} is in {self._times[position]}s. {remedy}")
 
     def _time_unit(self, position: int) -> str:
         header = self._backlog.headers[position]
@@ -240,7 +240,7 @@ class Rows:
         except Ambiguous as error:
             raise InputError(f"{self._backlog.sheet.place(number, position)}: {error}") from None
 
-    def _agreed(self, values: dict[int, Any], number: int, key: str) -> Any:
+    def _single_value(self, values: dict[int, Any], number: int, key: str) -> Any:
         first = next(iter(values.values()))
         if any(value != first for value in values.values()):
             both = " and ".join(f"{self._backlog.headers[k]!r} gives {value}" for k, value in values.items())
@@ -258,7 +258,7 @@ class Rows:
             return {}
         if key == "time_saved":
             values = {k: value / 100 if self._in_percent(k, row[k]) else value for k, value in values.items()}
-        return {key: self._agreed(values, number, key) if kind == "number" else next(iter(values.values()))}
+        return {key: self._single_value(values, number, key) if kind == "number" else next(iter(values.values()))}
 
     def _in_percent(self, position: int, cell: Any) -> bool:
         """Under a header with %, 30 is 30%. But a workbook stores a cell that shows 30% as 0.3."""
@@ -276,7 +276,7 @@ class Rows:
             )
 
         headers = [self._backlog.headers[k] for k in self._at.get("parent", ())]
-        find_parents(self.issues, headers, meant, self._account)
+        find_parents(self.issues, headers, meant, self._notes)
         for issue in self.issues.values():
             for key in (key for pair in self._fields.reverse.items() for key in pair if key in issue.values):
                 issue.values[key] = [

@@ -14,7 +14,7 @@ from ...core.errors import InputError
 from ..notes import Notes
 from ..opening import Progress
 from .source import Source
-from .timestamps import MISSING, Clock, Integers, resolved
+from .timestamps import MISSING, Integers, TimestampParser, resolved
 from .vocabulary import BLANKS
 
 MOST_EVENTS = 10_000_000
@@ -41,7 +41,7 @@ class Events(NamedTuple):
 def read_events(
     source: Source,
     positions: Mapping[str, int],
-    clock: Clock,
+    clock: TimestampParser,
     notes: Notes,
     progress: Progress | None,
 ) -> Events:

@@ -16,7 +16,7 @@ from .delimited import DelimitedSource
 from .discovery import process_of
 from .events import read_events
 from .source import Source
-from .timestamps import Clock
+from .timestamps import TimestampParser
 from .visits import visits_of
 from .workbook import WorkbookSource
 from .xes import XesSource
@@ -38,10 +38,10 @@ def read_log(
     columns, notes = columns or {}, Notes()
     source = open_source(open_file(file), encoding, columns.values())
     positions = find_columns(source, columns, Notes())
-    events = read_events(source, positions, Clock(dates), notes, progress)
+    events = read_events(source, positions, TimestampParser(dates), notes, progress)
     if (final := find_columns(source, columns, notes)) != positions:  # XES may bring an attribute late
         notes = Notes()
-        events = read_events(source, final, Clock(dates), notes, progress)
+        events = read_events(source, final, TimestampParser(dates), notes, progress)
         find_columns(source, columns, notes)
     visits = visits_of(events, notes)
     days = {date.fromordinal(day): count for day, count in Counter(events.day[visits.event].tolist()).items()}

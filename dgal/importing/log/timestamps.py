@@ -42,7 +42,7 @@ def is_timestamp(text: str) -> bool:
     return bool((match := _STAMP.fullmatch(text)) and match["hour"])
 
 
-class Clock:
+class TimestampParser:
     def __init__(self, order: str | None) -> None:
         if order not in (None, *_ORDERS):
             raise InputError(f"--dates is day-first, month-first or year-first, not {order!r}")

@@ -49,8 +49,8 @@ def menu(result: Callable[[], dgal.Result], dialogs: ui.element) -> ui.dropdown_
         export.reset()
 
         def make() -> tuple[bytes, list[str]]:
-            copy, account = export_bytes(result(), name, content)
-            return copy, [*account["took"], *account["assumed"], *account["to_do"]]
+            copy, summary = export_bytes(result(), name, content)
+            return copy, [*summary["took"], *summary["assumed"], *summary["to_do"]]
 
         await download(f"{Path(name).stem}-planned.csv", make)
 

@@ -11,7 +11,7 @@ import dgal
 
 from ...core.markers import is_marker
 from ..draft import Draft
-from .plan_store import Memory
+from .plan_store import PlanStore
 
 Plan = dict[str, int | None]
 _MOST_UNDONE = 100
@@ -27,9 +27,9 @@ class Step:
 
 
 class History:
-    def __init__(self, draft: Draft, memory: Memory, rewrite: Callable[[dgal.Scenario], None]) -> None:
+    def __init__(self, draft: Draft, store: PlanStore, rewrite: Callable[[dgal.Scenario], None]) -> None:
         """`rewrite` puts a scenario into the draft."""
-        self._draft, self._memory, self._rewrite = draft, memory, rewrite
+        self._draft, self._store, self._rewrite = draft, store, rewrite
         self.now: Step | None = None  # None until the input has been valid
         self.past: deque[Step] = deque(maxlen=_MOST_UNDONE)
         self.undone: deque[Step] = deque()
@@ -57,7 +57,7 @@ class History:
         ):
             step = Step(scenario, before.plan, "The inputs have changed. Plan the rest may find a better plan.")
         else:
-            step = Step(scenario, self._memory.recall(scenario.input))
+            step = Step(scenario, self._store.recall(scenario.input))
         self.amend(step)
 
     def take(self, step: Step) -> None:
@@ -80,7 +80,7 @@ class History:
         plan = None if step.plan is None else _fitted(step.plan, scenario.input)
         self.now, self.went_back = replace(step, scenario=scenario, plan=plan), False
         if plan is not None:
-            self.remembered = self._memory.keep(scenario.input, plan)
+            self.remembered = self._store.keep(scenario.input, plan)
 
     def forget_searches(self) -> None:
         """For when the figures that they were made under change outside the draft."""

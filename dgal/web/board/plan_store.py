@@ -14,7 +14,7 @@ from ...files.storage import read_json, write_atomically
 _MOST_KEPT = 500
 
 
-class Memory:
+class PlanStore:
     """A file for each input, named by its digest, so that a plan survives "Save as" and never meets other figures."""
 
     def __init__(self, served: Path) -> None:

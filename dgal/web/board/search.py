@@ -30,7 +30,7 @@ class Search:
         self._solution: Any = None
 
     @property
-    def overtaken(self) -> bool:
+    def superseded(self) -> bool:
         return self._history.now is not self._mine
 
     @property
@@ -41,10 +41,10 @@ class Search:
     def stop(self) -> None:
         self._stopping = True
 
-    def _heard(self, progress: dgal.Progress) -> bool:
+    def _on_progress(self, progress: dgal.Progress) -> bool:
         if time.monotonic() - self._looked > _SECONDS_BETWEEN_PLANS:
             self._solution, self._looked = progress.solution, time.monotonic()
-        return self._stopping or self.overtaken
+        return self._stopping or self.superseded
 
     def _put(self, step: Step) -> None:
         """The whole search is one step to undo, or none if it changes nothing."""
@@ -62,7 +62,7 @@ class Search:
         # A search that starts from the board's plan ends with none worse. An agreed plan is its own start.
         sound = best > -math.inf and "agreed" not in step.scenario.input
         start = pricer.scenario.input | {"plan": step.plan} if sound else None
-        work, seen = asyncio.create_task(asyncio.to_thread(self._options.optimized, self._heard, start)), None
+        work, seen = asyncio.create_task(asyncio.to_thread(self._options.optimized, self._on_progress, start)), None
         while not (await asyncio.wait([work], timeout=0.2))[0]:
             if abandoned():
                 self.stop()
@@ -71,14 +71,14 @@ class Search:
             seen = self._solution
             plan = {name: seen["plan"].get(name) for name in step.plan}
             merit = _merit(await asyncio.to_thread(pricer.priced, plan, step.search))
-            if merit > best and not self.overtaken:
+            if merit > best and not self.superseded:
                 best = merit
                 kept = step.search and replace(step.search, optimized=False)
                 self._put(Step(step.scenario, plan, "The best plan found so far.", kept))
                 await draw()
         result = work.result()
         said = await asyncio.to_thread(verdict, result)
-        if self.overtaken or abandoned():
+        if self.superseded or abandoned():
             return
         if result.interrupted and not result.feasible:
             self._put(replace(self._mine, said="Stopped early. A better plan may exist.", moved_from=None))

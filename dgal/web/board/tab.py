@@ -20,7 +20,7 @@ from ..search_options import SearchOptions
 from . import dialogs, downloads, side_panel
 from .cards import Cards, Priced, column_name, money
 from .history import History, Step
-from .plan_store import Memory
+from .plan_store import PlanStore
 from .planner import Planner
 from .search import Search
 
@@ -44,7 +44,7 @@ class BoardTab:
         """`changed` follows a change to the draft, and `replanned` one to the plan on the board."""
         self._draft, self._repository = draft, repository
         self._changed, self._replanned, self._save = changed, replanned, save
-        self._history = History(draft, Memory(repository.folder), self._rewrite)
+        self._history = History(draft, PlanStore(repository.folder), self._rewrite)
         self._search: Search | None = None
         self._selected: str | None = None
         self._priced: Priced = {}
@@ -174,14 +174,14 @@ class BoardTab:
         self._tick()
 
     def _tick(self) -> None:
-        if self._search and not self._search.overtaken:
+        if self._search and not self._search.superseded:
             self._said.text = self._search.status
         elif self._drawn:
             self._said.text = self._outcome
         self._enable()
 
     def _enable(self) -> None:
-        shown, searching = self._body.visible, bool(self._search and not self._search.overtaken)
+        shown, searching = self._body.visible, bool(self._search and not self._search.superseded)
         self._plan.visible, self._stop.visible = not searching, searching
         self._plan.enabled = self._agree.enabled = self._download.enabled = shown
         self._undo.enabled, self._redo.enabled = (shown and bool(s) for s in (self._history.past, self._history.undone))
@@ -236,7 +236,7 @@ class BoardTab:
         await self.open()
 
     async def _plan_the_rest(self) -> None:
-        if self._search and not self._search.overtaken:
+        if self._search and not self._search.superseded:
             return
         self._problem.text, search = "", None
         try:

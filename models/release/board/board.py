@@ -21,9 +21,9 @@ from ..rules.changes import changes_from_agreed
 from ..rules.order import order_of_work
 from ..rules.software_development import software_development
 from ..teams import loads_of, size_of, work_of
-from .card_details import if_moved, moves_to_try, what_holds_it, what_it_does
+from .card_details import if_moved, moves_to_try, obligations, what_it_does
 from .pricing import Price, Pricing, assumed, open_figures
-from .violations import Broken, broken_rules, in_points, team_names
+from .violations import BrokenRule, broken_rules, in_points, team_names
 
 
 class Board:
@@ -50,7 +50,7 @@ class Board:
     def first_plan(self) -> Plan:
         """The greedy plan around the pins. A pin is kept even where it breaks a rule."""
         data = self._pricing.data
-        return self._whole(suggest_plan(open_plan(data, len(data["releases"])))["plan"] | self._pins)
+        return self._completed(suggest_plan(open_plan(data, len(data["releases"])))["plan"] | self._pins)
 
     def priced(self, plan: Plan, result: dgal.Result | None = None, exact: bool = False) -> Json:
         """The plan's `savings`, `npv`, `broken` rules, `columns` and `cards`, with every figure as estimated.
@@ -58,8 +58,8 @@ class Board:
         For a large network, the answer's `exact` is false: the savings are at least those given. Ask with `exact`
         to wait for the solve. A plan that breaks a rule is priced all the same.
         """
-        plan = self._whole(plan)
-        result = self._adopted(plan, result)
+        plan = self._completed(plan)
+        result = self._take_decisions_from(plan, result)
         pricing, data = self._pricing, self._pricing.data
         price = pricing.price(plan, exact, result)
         broken = [*broken_rules(data, plan, price.result), *self._out_of_bounds(plan)]
@@ -80,8 +80,8 @@ class Board:
 
     def why(self, plan: Plan, feature: str, result: dgal.Result | None = None) -> Json:
         """Sentences on `why` a feature is where it is, with what it `needs` and what it is `needed_by`."""
-        plan = self._whole(plan)
-        result = self._adopted(plan, result)
+        plan = self._completed(plan)
+        result = self._take_decisions_from(plan, result)
         data, features = self._pricing.data, self._input["features"]
         moves = [if_moved(self._pricing, plan, feature, to) for to in moves_to_try(data, plan, feature)]
         place = self._place(plan, feature, result)
@@ -90,34 +90,34 @@ class Board:
             return {"id": name, "name": self._names[name], "release": plan.get(name), "done": name in self._done}
 
         return {
-            "why": [place, *what_holds_it(data, feature), *what_it_does(data, feature), *moves],
+            "why": [place, *obligations(data, feature), *what_it_does(data, feature), *moves],
             "needs": list(map(card, features[feature].get("requires", ()))),
             "needed_by": [card(name) for name in plan if feature in features[name].get("requires", ())],
         }
 
-    def _whole(self, plan: Json) -> Plan:
+    def _completed(self, plan: Json) -> Plan:
         """Every feature that is not done. One in a release that no longer exists is for later."""
         releases = range(1, len(self._input["releases"]) + 1)
         return {name: int(plan[name]) if plan.get(name) in releases else None for name in self._choices}
 
-    def _adopted(self, plan: Plan, result: dgal.Result | None) -> dgal.Result | None:
+    def _take_decisions_from(self, plan: Plan, result: dgal.Result | None) -> dgal.Result | None:
         """Take over what a result decided. Gives it back only if it has this plan."""
         if result is None or not result.output:
             return None
         if (figures := {key: result.solution[key] for key in self._figures}) != self._figures:
             self._figures, self._pricing = figures, Pricing(self._input | figures)
         self._assumed = False
-        return result if self._whole(result.output["plan"]) == plan else None
+        return result if self._completed(result.output["plan"]) == plan else None
 
-    def _out_of_bounds(self, plan: Plan) -> Iterator[Broken]:
+    def _out_of_bounds(self, plan: Plan) -> Iterator[BrokenRule]:
         """A feature outside the releases that the input lets it choose from. Moving a pinned one moves its pin."""
         places = dict(enumerate(release_names(self._input), start=1))
         for name, choice in self._choices.items():
             if name not in self._pins and plan[name] not in (slots := possible_slots(choice)):
                 allowed = " or ".join(places.get(slot or 0, "Later") for slot in slots)
-                yield Broken(f"place of {name}", f"{self._names[name]} may only be in {allowed}.", (name,))
+                yield BrokenRule(f"place of {name}", f"{self._names[name]} may only be in {allowed}.", (name,))
 
-    def _columns(self, data: Json, plan: Plan, price: Price, broken: list[Broken]) -> Iterator[Json]:
+    def _columns(self, data: Json, plan: Plan, price: Price, broken: list[BrokenRule]) -> Iterator[Json]:
         over = {each.bar: each for each in broken}
         periods = (price.result.output or software_development(data | {"plan": plan}))["periods"]
         for number, (name, period) in enumerate(zip(release_names(data), periods, strict=False), start=1):
@@ -147,7 +147,7 @@ class Board:
         return f"{count:g} {'person' if count == 1 else 'people'}{' assumed' * self._assumed}"
 
     def _cards(
-        self, pricing: Pricing, plan: Plan, price: Price, broken: list[Broken], result: dgal.Result | None
+        self, pricing: Pricing, plan: Plan, price: Price, broken: list[BrokenRule], result: dgal.Result | None
     ) -> Iterator[Json]:
         data = pricing.data
         features, teams, agreed = data["features"], team_names(data), data.get("agreed", {})
@@ -178,7 +178,7 @@ class Board:
         data = pricing.data
         if not (changes := changes_from_agreed(data, plan)[0]):
             return "This is the agreed plan."
-        agreed, moves = self._whole(data["agreed"]), changing(changes)
+        agreed, moves = self._completed(data["agreed"]), changing(changes)
         price, other = pricing.price(plan, exact), pricing.price(agreed, exact)
         if other.npv is None or price.npv is None or any(data["agreed"].get(name) != agreed[name] for name in agreed):
             return f"{moves} departs from the agreed plan."

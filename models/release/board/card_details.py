@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ...shared.plans import any_slot
 from ...shared.schema import Json
 from ..flowchart import unmeasured
-from ..planning.packing import Filling, Plan
+from ..planning.packing import Packing, Plan
 from ..presentation.formatting import listed, money, names_of, release_names
 from ..presentation.payback import HALF_A_CENT
 from .pricing import Pricing
@@ -42,7 +42,7 @@ def _share(share: float) -> str:
     return f"{round(share * 100, 1):g}%"
 
 
-def what_holds_it(data: Json, name: str) -> Iterator[str]:
+def obligations(data: Json, name: str) -> Iterator[str]:
     feature = data["features"][name]
     if "by_release" in feature:
         yield f"It is due by {release_names(data)[int(feature['by_release']) - 1]}."
@@ -55,10 +55,10 @@ def moves_to_try(data: Json, plan: Plan, name: str) -> list[int | None]:
     last = len(data["releases"])
     if release := plan[name]:
         return [each if each <= last else None for each in (release - 1, release + 1) if each]
-    filling = Filling(data | {"plan": dict.fromkeys(data["features"], any_slot(last))})
-    filling.put(plan)
-    after = max((plan[other] or 1 for other in filling.prerequisites(name)), default=1)
-    return [*[each for each in filling.fitting(name) if each >= after][:1]] or [*dict.fromkeys((after, last))]
+    packing = Packing(data | {"plan": dict.fromkeys(data["features"], any_slot(last))})
+    packing.put(plan)
+    after = max((plan[other] or 1 for other in packing.prerequisites(name)), default=1)
+    return [*[each for each in packing.fitting(name) if each >= after][:1]] or [*dict.fromkeys((after, last))]
 
 
 def if_moved(pricing: Pricing, plan: Plan, name: str, release: int | None) -> str:

@@ -58,7 +58,7 @@ class Pricing:
     def __init__(self, data: Json) -> None:
         left_out = ["confidence", *(key for key in OPERATION if undecided(data.get(key)))]
         self.data = {key: value for key, value in data.items() if key not in left_out}
-        self._faithful = len(left_out) == 1
+        self._no_decision_dropped = len(left_out) == 1
         # A feature works once it is built, even in a plan that lacks its prerequisites.
         features = data["features"].items()
         self._alone = {name: frozenset(() if each.get("done") else [name]) for name, each in features}
@@ -86,7 +86,7 @@ class Pricing:
             "order": list(plan),
         }  # a stated order saves working one out
         if exact:
-            return Price(simulated(data), self._faithful)
+            return Price(simulated(data), self._no_decision_dropped)
         rough = simulated(data | {"active": cheapest_configurations(self._ways, plan, self._periods)})
         if rough.output and not any(broken.startswith("period ") for broken in rough.violations):
             return Price(rough, False)

@@ -15,7 +15,7 @@ from ..teams import POOLED, development_terms, team_ids, work_of
 from .quick_simulation import BUDGET, MAX_CHANGES, capacity_rule
 
 
-class Broken(NamedTuple):
+class BrokenRule(NamedTuple):
     rule: str
     sentence: str
     features: tuple[str, ...] = ()
@@ -32,11 +32,11 @@ def in_points(amount: float) -> str:
     return "under 0.1 points" if amount and shown == "0" else f"{shown} point{'s' * (shown != '1')}"
 
 
-def broken_rules(data: Json, plan: Plan, result: dgal.Result) -> list[Broken]:
+def broken_rules(data: Json, plan: Plan, result: dgal.Result) -> list[BrokenRule]:
     """The model alone says what is broken. A rule that has no sentence here keeps the model's own words."""
     if not result.output:
         reasons = result.conflict or ["it could not be worked out in time"]
-        return [Broken("process", f"No way was found to run the process under this plan: {'; '.join(reasons)}.")]
+        return [BrokenRule("process", f"No way was found to run the process under this plan: {'; '.join(reasons)}.")]
     missed = {violation.name: violation.amount or 0.0 for violation in result.violations}
     if not missed:
         return []
@@ -45,7 +45,7 @@ def broken_rules(data: Json, plan: Plan, result: dgal.Result) -> list[Broken]:
     return [known.get(rule) or _of_the_process(data, rule, amount) for rule, amount in missed.items()]
 
 
-def _of_features(data: Json, plan: Plan) -> Iterator[Broken]:
+def _of_features(data: Json, plan: Plan) -> Iterator[BrokenRule]:
     names, releases = names_of(data["features"]), release_names(data)
 
     def placed(name: str) -> str:
@@ -55,18 +55,18 @@ def _of_features(data: Json, plan: Plan) -> Iterator[Broken]:
     for name, feature in data["features"].items():
         for other in feature.get("requires", ()):
             sentence = f"{names[name]} needs {names[other]}, which is {placed(other)}."
-            yield Broken(f"{name} needs {other} in the same release or earlier", sentence, (name, other))
+            yield BrokenRule(f"{name} needs {other} in the same release or earlier", sentence, (name, other))
         for other in feature.get("excludes", ()):
             sentence = f"{names[name]} and {names[other]} cannot both be built."
-            yield Broken(f"{name} excludes {other}", sentence, (name, other))
+            yield BrokenRule(f"{name} excludes {other}", sentence, (name, other))
         if feature.get("mandatory"):
-            yield Broken(f"{name} is mandatory", f"{names[name]} is mandatory, but is not planned.", (name,))
+            yield BrokenRule(f"{name} is mandatory", f"{names[name]} is mandatory, but is not planned.", (name,))
         if due := feature.get("by_release"):
             sentence = f"{names[name]} is due by {releases[int(due) - 1]}, but is {placed(name)}."
-            yield Broken(f"{name} is due by release {due}", sentence, (name,))
+            yield BrokenRule(f"{name} is due by release {due}", sentence, (name,))
 
 
-def _of_teams(data: Json, plan: Plan, missed: dict[str, float]) -> Iterator[Broken]:
+def _of_teams(data: Json, plan: Plan, missed: dict[str, float]) -> Iterator[BrokenRule]:
     names = team_names(data) if "teams" in data else {POOLED: "The team"}
     within = "by the end of" if development_terms(data).get("carry_over") else "in"
     for number, release in enumerate(release_names(data), start=1):
@@ -76,23 +76,23 @@ def _of_teams(data: Json, plan: Plan, missed: dict[str, float]) -> Iterator[Brok
                 there = (name for name in plan if plan[name] == number)
                 cards = tuple(name for name in there if work_of(data, data["features"][name]).get(team))
                 sentence = f"{names[team]} is {in_points(missed[rule])} over capacity {within} {release}."
-                yield Broken(rule, sentence, cards, (number, team), missed[rule])
+                yield BrokenRule(rule, sentence, cards, (number, team), missed[rule])
 
 
-def _of_the_plan(data: Json, result: dgal.Result, missed: dict[str, float]) -> Iterator[Broken]:
+def _of_the_plan(data: Json, result: dgal.Result, missed: dict[str, float]) -> Iterator[BrokenRule]:
     if (rule := BUDGET) in missed:
-        yield Broken(rule, f"The plan is {money(data, missed[rule])} over the budget.", amount=missed[rule])
+        yield BrokenRule(rule, f"The plan is {money(data, missed[rule])} over the budget.", amount=missed[rule])
     if (rule := MAX_CHANGES) in missed:
         changed = tuple(change["feature"] for change in result.output["changes"])
         sentence = f"Changes to the agreed plan are limited to {data['max_changes']:g}, and this has {len(changed)}."
-        yield Broken(rule, sentence, changed, amount=missed[rule])
+        yield BrokenRule(rule, sentence, changed, amount=missed[rule])
 
 
-def _of_the_process(data: Json, rule: str, amount: float) -> Broken:
+def _of_the_process(data: Json, rule: str, amount: float) -> BrokenRule:
     if not (found := re.fullmatch(r"period (\d+)\W+(.*)", rule, re.DOTALL)):
-        return Broken(rule, f"This rule is broken: {rule}.", amount=amount)
+        return BrokenRule(rule, f"This rule is broken: {rule}.", amount=amount)
     period = [*(f"During {name}" for name in release_names(data)), "After the last release"][int(found[1]) - 1]
     if (role := found[2].removeprefix("staff available as ")) != found[2]:
         short = f"{max(amount, 0.01):,.2f} more people as {role}"
-        return Broken(rule, f"{period}, the process needs {short} than there are.", amount=amount)
-    return Broken(rule, f"{period}, the process breaks a rule: {found[2]}.", amount=amount)
+        return BrokenRule(rule, f"{period}, the process needs {short} than there are.", amount=amount)
+    return BrokenRule(rule, f"{period}, the process breaks a rule: {found[2]}.", amount=amount)

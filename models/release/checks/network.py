@@ -159,7 +159,7 @@ def _demand(network: Json, tree: Tree, at: Path) -> Iterator[Problem]:
         for least, most in map(demand_range, wanted if isinstance(wanted, list) else [wanted]):
             if dgal.value_range(least)[0] > dgal.value_range(most)[1]:
                 yield Problem((*at, "demand", item), f"min ({least}) is above max ({most}); swap them")
-    yield from _cut_off(network, tree, at)
+    yield from _unsupplied_inputs(network, tree, at)
 
 
 def _ports(network: Json, tree: Tree, name: str, at: Path) -> Iterator[Problem]:
@@ -184,7 +184,7 @@ def _ports(network: Json, tree: Tree, name: str, at: Path) -> Iterator[Problem]:
         yield Problem(at, f"nothing takes the {item!r} that {produced[item]} gives out; add it to 'outputs'")
 
 
-def _cut_off(network: Json, tree: Tree, at: Path) -> Iterator[Problem]:
+def _unsupplied_inputs(network: Json, tree: Tree, at: Path) -> Iterator[Problem]:
     """A misspelt item becomes a free input of the root, and its service would then look free to run."""
     import networkx
 

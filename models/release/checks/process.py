@@ -11,7 +11,7 @@ from dgal import Problem, suggest
 from ...shared.dependencies import Path, records, unknown
 from ...shared.schema import Json
 from ..flowchart import END, Flowchart, unmeasured
-from ..flows.visits import improved
+from ..flows.visits import improve_policy
 from .joins import join_problems
 
 _SHARES_SLACK = 0.01 + 1e-9
@@ -82,11 +82,11 @@ def _effect_problems(effect: Json, steps: Json, at: Path) -> Iterator[Problem]:
         yield Problem((*at, "time_saved"), "this effect does nothing; give time_saved, cost_saved or diverts")
     if not effect.keys() & {"diverts", "from", "to"}:
         return
-    driven_throughputs = steps[name].get("parallel") or steps[name].get("next") or [END]
+    targets = steps[name].get("parallel") or steps[name].get("next") or [END]
     for key in (key for key in ("diverts", "from", "to") if key not in effect):
         yield Problem((*at, key), "is missing; a diversion needs diverts (a share), from and to")
-    if "from" in effect and (source := effect["from"]) not in driven_throughputs:
-        yield Problem((*at, "from"), f"no case goes from {name} to {source!r}{suggest(source, driven_throughputs)}")
+    if "from" in effect and (source := effect["from"]) not in targets:
+        yield Problem((*at, "from"), f"no case goes from {name} to {source!r}{suggest(source, targets)}")
     if "to" in effect and (target := effect["to"]) not in (*steps, END):
         yield Problem((*at, "to"), f"unknown step {target!r}{suggest(target, [*steps, END])}")
 
@@ -155,7 +155,7 @@ def _endless_loop(chart: Flowchart, graph: Any) -> Iterator[Problem]:
             break
         if not 0 < length.min() <= length.max() < _MOST_VISITS_PER_CASE:
             break
-        adopted = improved(chart, length, adopted, ranges)
+        adopted = improve_policy(chart, length, adopted, ranges)
     else:
         return
 

@@ -13,7 +13,7 @@ from ..calendar import in_period
 from ..flowchart import Flowchart
 from .network_warnings import too_long
 
-DEAR_CURRENCIES = "EUR", "USD", "GBP", "CHF", "CAD", "AUD"
+MAJOR_CURRENCIES = "EUR", "USD", "GBP", "CHF", "CAD", "AUD"
 _FEWEST_WORKING_DAYS = 100
 
 
@@ -67,7 +67,7 @@ def rates(data: Json, chart: Flowchart) -> Iterator[Caution]:
     for role, rate in hourly.items():
         others = [each for other, each in hourly.items() if other != role and each]
         # Pay for a day or a month stands far above the other rates, or above any hourly pay in a known currency.
-        dear = rate >= 1000 and data.get("currency") in DEAR_CURRENCIES
-        if dear or (others and (rate >= 20 * statistics.median(others) or rate >= 12 * max(others))):
+        too_high = rate >= 1000 and data.get("currency") in MAJOR_CURRENCIES
+        if too_high or (others and (rate >= 20 * statistics.median(others) or rate >= 12 * max(others))):
             message = f"{rate:,.0f} an hour looks like pay for a day, month or year. Give it for one hour"
             yield Caution(("process", "hourly_rates", role), message)

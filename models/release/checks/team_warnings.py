@@ -9,7 +9,7 @@ from dgal import Caution
 
 from ...shared.schema import Json
 from ..teams import carried_over, development_terms, staffing, work_of
-from .process_warnings import DEAR_CURRENCIES, peak
+from .process_warnings import MAJOR_CURRENCIES, peak
 
 _DAY_RATES = 100, 3000  # in a dear currency, the range of what one person's day plausibly costs
 _SLACK = 1e-6
@@ -20,17 +20,17 @@ def pay(data: Json) -> Iterator[Caution]:
     paces = {name: peak(team["productivity"]) for name, team in data["teams"].items()}
     per_point = {name: rate / paces[name] for name, rate in rates.items() if rate and paces[name]}
     hourly = max(map(peak, data.get("process", {}).get("hourly_rates", {}).values()), default=0)
-    dear = data.get("currency") in DEAR_CURRENCIES
+    major_currency = data.get("currency") in MAJOR_CURRENCIES
     for name, rate in rates.items():
         at, others = ("teams", name, "cost_per_day"), [other for other in per_point if other != name]
         # A team that is dearer by the day may just be faster, so its points must be dearer too.
         stands_out = others and all(
             rate >= 10 * rates[other] and per_point.get(name, 0) >= 8 * per_point[other] for other in others
         )
-        if stands_out or (rate >= _DAY_RATES[1] if dear else 0 < 200 * hourly <= rate):
+        if stands_out or (rate >= _DAY_RATES[1] if major_currency else 0 < 200 * hourly <= rate):
             slip = f"{rate:,.0f} a day looks like pay for a month, a year or the whole team"
             yield Caution(at, f"{slip}. Give what one person costs for one working day")
-        elif dear and 0 < rate < _DAY_RATES[0]:
+        elif major_currency and 0 < rate < _DAY_RATES[0]:
             yield Caution(at, f"{rate:,g} a day looks like pay for an hour. Give it for one working day")
         elif others and not rate:
             yield Caution(at, "unlike the others, this team works for free. Give what one person costs for a day")

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 # Loops never get going from a true infinity. Starting beyond what any solver can hold loses no solution,
-# and a quantity still above _ENDLESS at the end is reported as unbounded.
+# and a quantity still above _UNBOUNDED at the end is reported as unbounded.
 _START = 1e30
-_ENDLESS = 1e13
+_UNBOUNDED = 1e13
 _PROGRESS = 1e-14
 _POINT = 1e-11
 _VISITS_OF_A_LOOP = 4
@@ -61,10 +61,10 @@ class Intervals:
 
     def range(self, quantity: int) -> tuple[float, float]:
         most = self._most[quantity]
-        return self._least[quantity], most if most < _ENDLESS else math.inf
+        return self._least[quantity], most if most < _UNBOUNDED else math.inf
 
-    def endless(self) -> int:
-        return sum(most >= _ENDLESS for most in self._most)
+    def unbounded(self) -> int:
+        return sum(most >= _UNBOUNDED for most in self._most)
 
     def settle(self) -> None:
         """Earlier stages go first, so that a loop converges before anything downstream is looked at."""
@@ -98,7 +98,7 @@ class Intervals:
             return
         least = least if least > old_least * (1 + _PROGRESS) else old_least
         most = most if most < old_most * (1 - _PROGRESS) else old_most
-        if (least == old_least and most == old_most) or least > min(_ENDLESS, most + 1e-9 * max(least, 1.0)):
+        if (least == old_least and most == old_most) or least > min(_UNBOUNDED, most + 1e-9 * max(least, 1.0)):
             return
         if most < 1e-100:
             least = most = old_least

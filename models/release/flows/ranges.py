@@ -61,11 +61,11 @@ def flow_ranges(
                 (intervals.add if rule.lower == rule.upper else limits.append)(rule)
     intervals.settle()
     # Limits stay out unless a bound depends on them, so that one that is broken is named, not hidden in a range.
-    if not intervals.endless():
-        return _with_points_forced({service: known(service) for service in possible}, intervals, limits, known)
-    endless = math.inf
-    while 0 < intervals.endless() < endless:
-        endless = intervals.endless()
+    if not intervals.unbounded():
+        return _with_forced_values({service: known(service) for service in possible}, intervals, limits, known)
+    unbounded = math.inf
+    while 0 < intervals.unbounded() < unbounded:
+        unbounded = intervals.unbounded()
         # A rule that is not linear, such as output = input * yield, says more once its inputs are bounded.
         open_ended = (name for name in possible if any(most == math.inf for _, most in known(name).values()))
         for limit in limits + [rule for name in open_ended if not tree.children[name] for rule in rules(name)]:
@@ -75,7 +75,7 @@ def flow_ranges(
     return {service: known(service) for service in possible}
 
 
-def _with_points_forced(
+def _with_forced_values(
     ranges: Ranges, intervals: Intervals, limits: list[Linear], known: Callable[[str], ItemRanges]
 ) -> Ranges:
     """A quantity that limits leave one value got no decision if they were needed for a bound when it was opened."""
@@ -129,7 +129,7 @@ def _relations(
         sides = {"input_thru": tree.inputs[name], "output_thru": tree.outputs[name]}
         state = {side: {item: flows[item] for item in items} for side, items in sides.items()}
         given = {key: value for key, value in setting.items() if key != "demand"} | service | state | {"on": True}
-        for terms, lower, upper in _whatever_is_usable(kind, given, sides, features):
+        for terms, lower, upper in _rules_for_any_features(kind, given, sides, features):
             rules.append(({str(path[1]): value for path, value in terms.items()}, lower, upper))
         return rules
     for item in tree.outputs[name] if kind.traits["driven_by"] == "inputs" else tree.inputs[name]:
@@ -141,7 +141,7 @@ def _relations(
     return rules
 
 
-def _whatever_is_usable(kind: dgal.Model, service: Json, among: Collection[str], features: Json) -> list[Any]:
+def _rules_for_any_features(kind: dgal.Model, service: Json, among: Collection[str], features: Json) -> list[Any]:
     """A type's linear rules, with each feature that it asks about left open."""
     asked: list[str] = []
 

@@ -62,11 +62,13 @@ class VisitRanges:
         while adopted not in tried:  # not only the last one, since rounding could lead round in a circle
             tried.add(adopted)
             row = self._inverse(adopted)[step]
-            adopted = improved(self._chart, sign * row, adopted, adoption)
+            adopted = improve_policy(self._chart, sign * row, adopted, adoption)
         return row
 
 
-def improved(chart: Flowchart, worth: Any, adopted: tuple[float, ...], adoption: Sequence[Range]) -> tuple[float, ...]:
+def improve_policy(
+    chart: Flowchart, worth: Any, adopted: tuple[float, ...], adoption: Sequence[Range]
+) -> tuple[float, ...]:
     """Each diversion at the end of its range that sends cases where `worth` is the higher."""
     of = dict(zip(chart.steps, worth.tolist(), strict=True)) | {END: 0.0}
     noise = _ROUNDING * max(map(abs, of.values()))

@@ -164,8 +164,8 @@ def tidy_schedule(data: Json, solution: Json) -> list[Edit]:
 
     edits: list[Edit] = []
     if "network" in data and period_days(data)[-1] == 0 and data.get("active", [None])[-1] is None:
-        edits.append(_carrying_on)
-        solution = _carrying_on(solution)
+        edits.append(_repeat_previous_period)
+        solution = _repeat_previous_period(solution)
     features, wanted = data["features"], _in_use(data, solution)
     wanted |= {name for name, feature in features.items() if feature.get("mandatory") or "by_release" in feature}
     wanted |= {name for name, planned in data.get("plan", {}).items() if not _may_be_never(planned)}
@@ -196,7 +196,7 @@ def _may_be_never(planned: Json) -> bool:
     return None in planned.get("options", ()) if is_open(planned) else planned is None
 
 
-def _carrying_on(solution: Json) -> Json:
+def _repeat_previous_period(solution: Json) -> Json:
     """In a last period of no days any service is free, so none there may justify a feature."""
     return solution | {key: [*solution[key][:-1], solution[key][-2]] for key in OPERATION if key in solution}
 

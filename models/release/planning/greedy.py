@@ -15,12 +15,12 @@ from ..flowchart import NO_PROCESS, effects_of
 from ..teams import size_of
 from ..tree import service_tree
 from .configurations import Configuration, configurations_by_step, steps, typical
-from .packing import ROUNDING, Filling, Plan, keeps_limit
+from .packing import ROUNDING, Packing, Plan, keeps_limit
 from .step_savings import bundles_by_saving, typical_value
 
 Ranker = Callable[[set[str], set[str]], Iterator[tuple[float, frozenset[str]]]]
 _SHARING = 0.35
-_MENDED_AT_ONCE = 400  # features; with fewer, the search's first move replaces the greedy plan anyway
+_LARGE_BACKLOG = 400  # features; with fewer, the search's first move replaces the greedy plan anyway
 
 
 def with_prerequisites(features: Json) -> dict[str, frozenset[str]]:
@@ -70,12 +70,12 @@ def _by_saving_per_point(
             users[name].add(step)
 
     # A feature that many steps need pays off beyond the first of them, so each bears only part of its size.
-    sharing = _SHARING if len(size) > _MENDED_AT_ONCE else 0.0
+    sharing = _SHARING if len(size) > _LARGE_BACKLOG else 0.0
     borne = {name: points / max(len(users[name]), 1) ** sharing for name, points in size.items()}
 
     def current(step: int) -> float:
-        dearest = max(way.cost for way in ways_of[step])
-        return min((way.cost for way in ways_of[step] if way.features <= built), default=dearest)
+        costliest = max(way.cost for way in ways_of[step])
+        return min((way.cost for way in ways_of[step] if way.features <= built), default=costliest)
 
     def best(step: int) -> tuple[float, int, frozenset[str]]:
         now = current(step)
@@ -118,34 +118,34 @@ def suggest_plan(data: Json) -> Json:
 
     Under a limit on changes, do so on top of the agreed plan, and stop at the limit.
     """
-    filling, closure = Filling(data), with_prerequisites(data["features"])
-    features, terms, plan = filling.features, filling.terms, filling.plan
+    packing, closure = Packing(data), with_prerequisites(data["features"])
+    features, terms, plan = packing.features, packing.terms, packing.plan
     order = {name: position for position, name in enumerate(closure)}
     ways_of = configurations_by_step(data["network"], closure) if "network" in data else []
     ranked, days = bundle_ranker(data, closure, ways_of), period_days(data)
     built = set(done_features(data))
     if "max_changes" in data:
-        _as_near_as_fits(filling, data["agreed"], _daily_savings(ranked, features, set(built)))
+        _repair_agreed_plan(packing, data["agreed"], _daily_savings(ranked, features, set(built)))
         built.update(name for name in plan if plan[name])
 
     def cost(name: str, release: int) -> float:
         """What the feature adds to the cost of the plan, undiscounted."""
         on_delivery = terms.get("charge") == "delivered"
         operating = sum(days[release:]) * terms.get("operations_cost_per_point_day", 0) * size_of(features[name])
-        return float(on_delivery * filling.price(name, release) + (on_delivery or "teams" in data) * operating)
+        return float(on_delivery * packing.price(name, release) + (on_delivery or "teams" in data) * operating)
 
     def schedule(bundle: frozenset[str], rate: float) -> None:
         """All of the bundle, or none of it."""
-        if not (undo := filling.bring_forward(sorted(bundle - built, key=order.__getitem__))):
+        if not (undo := packing.bring_forward(sorted(bundle - built, key=order.__getitem__))):
             return
         last = max(plan[name] or 1 for name in undo)
         saving = rate * sum(days[last:]) * (sum(size_of(features[name]) for name in undo) + 1e-9)
         if rate == math.inf or (saving > sum(cost(name, last) for name in undo) and keeps_limit(data, plan)):
             built.update(undo)
         else:
-            filling.put(undo)
+            packing.put(undo)
 
-    for _, name in sorted((due, name) for name, due in filling.due.items() if due < math.inf):
+    for _, name in sorted((due, name) for name, due in packing.due.items() if due < math.inf):
         schedule(closure[name], math.inf)
     for rate, bundle in ranked(built, set(features)):
         schedule(bundle, rate)
@@ -160,28 +160,28 @@ def _daily_savings(ranked: Ranker, features: Json, built: set[str]) -> dict[str,
     return savings
 
 
-def _as_near_as_fits(filling: Filling, agreed: Json, savings: dict[str, float]) -> None:
+def _repair_agreed_plan(packing: Packing, agreed: Json, savings: dict[str, float]) -> None:
     """Take the agreed plan, and relieve each overfull team by putting off as few features as will do."""
-    plan, needed_by = filling.plan, defaultdict(list)
-    for name, allowed in filling.allowed.items():
+    plan, needed_by = packing.plan, defaultdict(list)
+    for name, allowed in packing.allowed.items():
         if agreed.get(name) in allowed:
-            filling.put({name: int(agreed[name])})
-        for other in filling.prerequisites(name):
+            packing.put({name: int(agreed[name])})
+        for other in packing.prerequisites(name):
             needed_by[other].append(name)
 
     def put_off(name: str) -> Plan:
         """To the first later release with room, or to never; nowhere if that would break a rule."""
-        latest = min([filling.due[name], *(plan[other] or math.inf for other in needed_by[name])])
-        later = next((each for each in filling.fitting(name) if (plan[name] or 0) < each <= latest), None)
+        latest = min([packing.due[name], *(plan[other] or math.inf for other in needed_by[name])])
+        later = next((each for each in packing.fitting(name) if (plan[name] or 0) < each <= latest), None)
         return {name: later} if later or latest == math.inf else {}
 
-    for team, release in filling.places:
-        while (excess := -filling.room(team, release)) > ROUNDING:
-            parts = {name: filling.work[name].get(team, 0) for name in plan if plan[name] == release}
+    for team, release in packing.places:
+        while (excess := -packing.room(team, release)) > ROUNDING:
+            parts = {name: packing.work[name].get(team, 0) for name in plan if plan[name] == release}
             ranking = sorted((-min(part, excess), savings[name], name) for name, part in parts.items() if part)
             if not (move := next(filter(None, (put_off(name) for *_, name in ranking)), None)):
                 break
-            filling.put(move)
+            packing.put(move)
 
 
 def cheapest_configurations(

@@ -24,11 +24,11 @@ def outcome(data: Json, solution: Json, everything: bool) -> Callable[[Json], Js
     solution = with_order(solution)
     if not everything:
         # The input may be changed in any way here, even in its plan or its stated order.
-        def slipped(drawn: Json) -> Json:
-            restated = drawn.get("order") != data.get("order")
-            really = _Work(drawn, (drawn if restated else solution).get("order", [])).turned_out(drawn)[0]
+        def slipped(sample: Json) -> Json:
+            restated = sample.get("order") != data.get("order")
+            really = _Work(sample, (sample if restated else solution).get("order", [])).turned_out(sample)[0]
             # A plan that departs too far from the agreed one does so however it turns out.
-            return really if keeps_limit(drawn, plan_given(drawn)) else drawn
+            return really if keeps_limit(sample, plan_given(sample)) else sample
 
         return slipped
 
@@ -39,9 +39,9 @@ def outcome(data: Json, solution: Json, everything: bool) -> Callable[[Json], Js
         else ProcessRecourse(solution, work.order)
     )
 
-    def happens(drawn: Json) -> Json:
-        turned_out, arrived = work.turned_out(drawn)
-        return turned_out | operation(drawn, arrived)
+    def happens(sample: Json) -> Json:
+        turned_out, arrived = work.turned_out(sample)
+        return turned_out | operation(sample, arrived)
 
     return happens
 
@@ -62,30 +62,30 @@ class _Work:
         self._unplanned, self._never = dict.fromkeys(plan), len(data["releases"]) + 1
         self._plan = functools.lru_cache(_PLANS_KEPT)(self._plan_of)
 
-    def turned_out(self, drawn: Json) -> tuple[Json, Arrived]:
-        arrived, unfinished = self._built(drawn)
+    def turned_out(self, sample: Json) -> tuple[Json, Arrived]:
+        arrived, unfinished = self._built(sample)
         # Unfinished work runs on into the next release, which is what carry-over allows.
-        terms = {**development_terms(drawn), "carry_over": True}
-        result = {**drawn, "plan": self._plan(arrived), "order": self.order, "development": terms}
+        terms = {**development_terms(sample), "carry_over": True}
+        result = {**sample, "plan": self._plan(arrived), "order": self.order, "development": terms}
         for key in ("agreed", "max_changes"):  # they are about what is planned, and a slip is no change of plan
             result.pop(key, None)
         if terms.get("charge") == "delivered":
             result["unfinished"] = unfinished
-        if "active" in drawn and arrived != self.planned:
+        if "active" in sample and arrived != self.planned:
             short = {period for due, came in zip(self.planned, arrived, strict=True) for period in range(due, came)}
-            result["active"] = [None if period in short else running for period, running in enumerate(drawn["active"])]
+            result["active"] = [None if period in short else running for period, running in enumerate(sample["active"])]
         return result, arrived
 
-    def _built(self, drawn: Json) -> tuple[Arrived, dict[str, float]]:
+    def _built(self, sample: Json) -> tuple[Arrived, dict[str, float]]:
         """When each feature arrives, and the points that each team spends on those that never do."""
-        features, ahead = drawn["features"], development_terms(drawn).get("carry_over")
-        available = _capacity_so_far(drawn)
+        features, ahead = sample["features"], development_terms(sample).get("carry_over")
+        available = _capacity_so_far(sample)
         worked = dict.fromkeys(available, 0.0)  # how far each team has got, in points of what is `available`
-        unfinished = {team: float(drawn.get("unfinished", {}).get(team, 0)) for team in available}
+        unfinished = {team: float(sample.get("unfinished", {}).get(team, 0)) for team in available}
         arrived: list[int] = []
         for name, planned, prerequisites in zip(self.order, self.planned, self._after, strict=True):
             release, begun = max([planned, *(arrived[other] for other in prerequisites)]), []
-            for team, points in work_of(drawn, features[name]).items():
+            for team, points in work_of(sample, features[name]).items():
                 if points:
                     by_end_of = available[team]
                     start = worked[team] if ahead else max(worked[team], by_end_of[planned - 1])

@@ -15,7 +15,7 @@ ROUNDING = 1e-9
 Plan = dict[str, int | None]
 
 
-class Filling:
+class Packing:
     """A `plan` in the making, for an input whose own `plan` gives each feature a pin or a choice."""
 
     def __init__(self, data: Json) -> None:

@@ -53,14 +53,14 @@ class NetworkRecourse:
         self._known: dict[tuple[int, int], _Operation] = {}
         self._over_the_horizon = functools.cache(self._solve_horizon)
 
-    def __call__(self, drawn: Json, arrived: Arrived) -> Json:
+    def __call__(self, sample: Json, arrived: Arrived) -> Json:
         usable = self._by_period(arrived)
         if self._tied:
             operations = self._over_the_horizon(usable)
         else:
             operations = [self._operation(period, features) for period, features in enumerate(usable)]
         operation: Json = {"active": [chosen.active for chosen in operations]}
-        if self._free and drawn["network"] == self._network:
+        if self._free and sample["network"] == self._network:
             operation["throughput"] = [chosen.throughput for chosen in operations]
         return operation
 
@@ -154,19 +154,19 @@ class ProcessRecourse:
         self._after = functools.cache(self._adopted)
         self._at = functools.cache(self._solved)
 
-    def __call__(self, drawn: Json, arrived: Arrived) -> Json:
+    def __call__(self, sample: Json, arrived: Arrived) -> Json:
         if not self._diverting:
             return {}
-        visits = self if self._routes_alike(drawn) else ProcessRecourse(drawn, self._order)
+        visits = self if self._routes_alike(sample) else ProcessRecourse(sample, self._order)
         return {"throughput": visits.by_period(arrived)}
 
     def by_period(self, arrived: Arrived) -> list[Json]:
         since = self._unplanned | dict(zip(self._order, arrived, strict=True))
         return self._after(tuple(max(since[name] for name in each.needs) for each in self._chart.diversions))
 
-    def _routes_alike(self, drawn: Json) -> bool:
-        features = drawn["features"]
-        return (drawn["process"] is self._process or _routing(drawn["process"]) == self._routing) and all(
+    def _routes_alike(self, sample: Json) -> bool:
+        features = sample["features"]
+        return (sample["process"] is self._process or _routing(sample["process"]) == self._routing) and all(
             features[name]["effects"] is self._features[name]["effects"] or _diversions(features[name]) == diversions
             for name, diversions in self._diverting.items()
         )

@@ -16,7 +16,7 @@ from ..rules.process.effects import adoption_by_period
 
 def open_visits(data: Json, certain: list[list[str]], possible: list[list[str]]) -> list[Json]:
     """For each period in which a diversion is still open, each step's visits: a number, or a decision."""
-    if _routes_are_drawn(data):
+    if _routes_are_sampled(data):
         return []
     chart, done = Flowchart(data["process"], data["features"]), set(done_features(data))
     ranges, opened = VisitRanges(chart), []
@@ -36,7 +36,7 @@ def open_visits(data: Json, certain: list[list[str]], possible: list[list[str]])
     return opened
 
 
-def _routes_are_drawn(data: Json) -> bool:
+def _routes_are_sampled(data: Json) -> bool:
     """Only a trace for pricing samples has markers here. It works the visits out, and is never solved."""
     process = data["process"]
     effects = (each for feature in data["features"].values() for each in feature.get("effects", ()))

@@ -39,11 +39,11 @@ def worth_by_team(result: dgal.Result) -> dict[str, Worth]:
         return {}
     if result.risk and result.risk["confidence"]:
         return {}
-    data, promise, held = result.solution, _promise(result), {}
-    teams = sorted(promise, key=lambda team: -promise[team][0])[:_MOST_TEAMS]
+    data, guesses, held = result.solution, _guessed_gains(result), {}
+    teams = sorted(guesses, key=lambda team: -guesses[team][0])[:_MOST_TEAMS]
     remaining = len(data["features"]) - len(done_features(data))
     if remaining > _MOST_FREED or result.status != "optimal":
-        teams, freed = teams[:1], promise[teams[0]][1][: min(_MOST_FREED, remaining // 2)]
+        teams, freed = teams[:1], guesses[teams[0]][1][: min(_MOST_FREED, remaining // 2)]
         freed += [change["feature"] for change in result.output.get("changes", ()) if "max_changes" in data]
         held = {name: release for name, release in data["plan"].items() if name not in freed}
     given = result.input | {"plan": result.input.get("plan", {}) | held}
@@ -83,7 +83,7 @@ def _pay(data: Json, team: str) -> float:
     return float(software_development(data)["npv"] - software_development(_with_person(data, team))["npv"])
 
 
-def _promise(result: dgal.Result) -> dict[str, tuple[float, list[str]]]:
+def _guessed_gains(result: dgal.Result) -> dict[str, tuple[float, list[str]]]:
     """For each team, a rough guess at what one more person gains, and the features that wait for it, best first."""
     data, plan = result.solution, result.output["plan"]
     features, room, days = data["features"], room_left(data, result.output), period_days(data)

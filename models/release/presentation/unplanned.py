@@ -78,13 +78,15 @@ class _Reasons:
         return f" in {' and '.join(labels)}" if labels else ""
 
     def all(self) -> dict[str, str]:
-        barred = {name: reason for name in self.names if (reason := self._barred(name))}
+        barred = {name: reason for name in self.names if (reason := self._why_impossible(name))}
         bundles = {name: self._bundle(name) for name in self.names if name not in barred}
         found = barred | {
-            name: reason for name, bundle in bundles.items() if (reason := self._plain(name, bundle, barred))
+            name: reason
+            for name, bundle in bundles.items()
+            if (reason := self._reason_without_prices(name, bundle, barred))
         }
         priced = self.marginal.can_price(len(self.names) - len(found))
-        return {name: found.get(name) or self._weighed(bundles[name], name, priced) for name in self.names}
+        return {name: found.get(name) or self._reason_by_price(bundles[name], name, priced) for name in self.names}
 
     def _bundle(self, name: str) -> frozenset[str]:
         """A feature with the prerequisites that the plan lacks."""
@@ -95,7 +97,7 @@ class _Reasons:
             waiting += new
         return frozenset(found)
 
-    def _barred(self, name: str) -> str | None:
+    def _why_impossible(self, name: str) -> str | None:
         carried = self.terms.get("carry_over")
         for team, part in self.work[name].items():
             if part > (most := carried_over(self.data, team) + (sum if carried else max)(self.capacity[team])) + SLACK:
@@ -110,7 +112,7 @@ class _Reasons:
             return f"Excluded by {self._listed(rivals)}"
         return None
 
-    def _plain(self, name: str, bundle: frozenset[str], barred: dict[str, str]) -> str | None:
+    def _reason_without_prices(self, name: str, bundle: frozenset[str], barred: dict[str, str]) -> str | None:
         """A reason that takes no pricing."""
         if blocked := bundle & barred.keys():
             return f"Needs {self._listed(blocked)}, which this plan cannot hold"
@@ -125,11 +127,11 @@ class _Reasons:
                 )
         return None if self.result.optimized else "Not in the plan as given"
 
-    def _weighed(self, bundle: frozenset[str], name: str, priced: bool) -> str:
+    def _reason_by_price(self, bundle: frozenset[str], name: str, priced: bool) -> str:
         along = f" with {self._listed(bundle - {name})}" if len(bundle) > 1 else ""
         required = (self.built.get(f, 1) for each in bundle for f in self.features[each].get("requires", ()))
         releases = range(int(max(1, *required, 1)), len(self.data["releases"]) + 1)
-        full = {release: self._full(bundle, name, release) for release in releases}
+        full = {release: self._full_teams(bundle, name, release) for release in releases}
         fitting = [release for release in releases if not full[release]]
         prices = {r: (self.marginal.cost(bundle, r), self.marginal.saving(bundle, r)) for r in releases if priced}
         gains = {release: saving - cost for release, (cost, saving) in prices.items()}
@@ -178,7 +180,7 @@ class _Reasons:
         there = " there" if points < sum(size_of(self.features[each]) for each in bundle) - SLACK else ""
         return f"No room{self._in(always)}{after} for its {points:,g} points{there}{along}"
 
-    def _full(self, bundle: frozenset[str], name: str, release: int) -> set[str]:
+    def _full_teams(self, bundle: frozenset[str], name: str, release: int) -> set[str]:
         """The teams that surely have no room: prerequisites might be shared out over earlier releases."""
         found = set()
         for team, room in self.room.items():

@@ -22,7 +22,7 @@ from ...shared.schema import Json
 from ..calendar import in_period
 from ..planning.configurations import configurations_by_step
 from ..planning.greedy import with_prerequisites
-from ..planning.packing import Filling, Plan
+from ..planning.packing import Packing, Plan
 from ..teams import size_of
 from .marginal_value import MarginalValues
 from .payback import HALF_A_CENT
@@ -36,7 +36,7 @@ def usual_plan(result: dgal.Result) -> Plan:
     closure = with_prerequisites(data["features"])
     position = {name: place for place, name in enumerate(closure)}
     values = NetworkValues(result, closure) if "network" in data else MarginalValues(result)
-    filling = _with_obligations(data, closure)
+    packing = _with_obligations(data, closure)
 
     def needed(item: Collection[str]) -> list[str]:
         return sorted(frozenset().union(*(closure[name] for name in item)), key=position.__getitem__)
@@ -50,30 +50,30 @@ def usual_plan(result: dgal.Result) -> Plan:
     items = dict.fromkeys(frozenset(name for name in group if closure[name]) for group in groups)
     rates = {item: value_per_point(item) for item in items if item}
     for item in sorted((item for item in rates if rates[item] > 0), key=lambda item: -rates[item]):
-        undo = filling.bring_forward(needed(item))
-        if undo and _gain(values, filling.plan, undo) <= HALF_A_CENT:
-            filling.put(undo)
-    return filling.plan
+        undo = packing.bring_forward(needed(item))
+        if undo and _gain(values, packing.plan, undo) <= HALF_A_CENT:
+            packing.put(undo)
+    return packing.plan
 
 
-def _with_obligations(data: Json, closure: Closure) -> Filling:
+def _with_obligations(data: Json, closure: Closure) -> Packing:
     """What must be built is held as late as it may be, so that it displaces nothing better. Failing that, early."""
-    filling = Filling(data)
-    due = {name: release for name, release in filling.due.items() if release < math.inf}
+    packing = Packing(data)
+    due = {name: release for name, release in packing.due.items() if release < math.inf}
     latest = {name: math.inf for each in due for name in closure[each]}
-    filling.put({name: filling.allowed[name][0] for name in latest if len(filling.allowed[name]) == 1})
+    packing.put({name: packing.allowed[name][0] for name in latest if len(packing.allowed[name]) == 1})
     for name in (name for name in reversed(closure) if name in latest):
-        after = max((filling.plan[other] or 1 for other in closure[name]), default=1)
-        if not (fitting := [release for release in filling.fitting(name) if after <= release <= latest[name]]):
+        after = max((packing.plan[other] or 1 for other in closure[name]), default=1)
+        if not (fitting := [release for release in packing.fitting(name) if after <= release <= latest[name]]):
             break
-        filling.put({name: fitting[-1]})
-        latest |= {other: min(latest[other], fitting[-1]) for other in filling.prerequisites(name)}
+        packing.put({name: fitting[-1]})
+        latest |= {other: min(latest[other], fitting[-1]) for other in packing.prerequisites(name)}
     else:
-        return filling
-    filling.put({name: None for name in latest if len(filling.allowed[name]) != 1})
+        return packing
+    packing.put({name: None for name in latest if len(packing.allowed[name]) != 1})
     for name in sorted(due, key=due.__getitem__):
-        filling.bring_forward(other for other in closure if other in closure[name])
-    return filling
+        packing.bring_forward(other for other in closure if other in closure[name])
+    return packing
 
 
 def _gain(values: MarginalValues, plan: Plan, undo: Plan) -> float:
@@ -110,12 +110,12 @@ class NetworkValues(MarginalValues):
         daily = {period: sum(in_period(own, period).values()) for period in periods}
         for step in sorted(set().union(*(self._steps_of[name] for name in added))):
             ways = self._ways[step]
-            dearest = max(way.cost for way in ways)
+            costliest = max(way.cost for way in ways)
             for sign, extra in ((1, frozenset[str]()), (-1, added)):
                 ready = [
                     (max([0, *(self.built.get(name, math.inf) for name in way.features - extra)]), way.cost)
                     for way in ways
                 ]
                 for period in periods:
-                    daily[period] += sign * min([dearest, *(cost for first, cost in ready if first <= period)])
+                    daily[period] += sign * min([costliest, *(cost for first, cost in ready if first <= period)])
         return math.fsum(saved * self._daily["network"][period] for period, saved in daily.items())

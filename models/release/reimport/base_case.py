@@ -14,18 +14,18 @@ from ..flowchart import Flowchart, unmeasured
 _UNFINISHED = LookupError, TypeError, ValueError, AttributeError, ZeroDivisionError
 
 
-class Listed(NamedTuple):
+class FeatureEffect(NamedTuple):
     feature: str
     effect: Json  # as the scenario holds it
     in_force: bool
 
 
-def listed_effects(features: Json) -> Iterator[Listed]:
+def feature_effects(features: Json) -> Iterator[FeatureEffect]:
     done = [name for name, feature in features.items() if feature.get("done") is True]
     for name, feature in features.items():
         for effect in as_list(feature.get("effects")):
             if isinstance(effect, dict) and all(isinstance(effect.get(key, ""), str) for key in ("step", "from", "to")):
-                yield Listed(name, effect, all(each in done for each in (name, *as_list(effect.get("with")))))
+                yield FeatureEffect(name, effect, all(each in done for each in (name, *as_list(effect.get("with")))))
 
 
 def entries(holder: Json, key: str) -> dict[str, Json]:
@@ -40,7 +40,7 @@ def final_adoption(effect: Json) -> Any:
     return (as_list(effect.get("adoption")) or [1])[-1]
 
 
-def visits_today(process: Json, effects: list[Listed]) -> dict[str, float]:
+def base_case_visits(process: Json, effects: list[FeatureEffect]) -> dict[str, float]:
     """Visits a day in period 1, or nothing while a share or an arrival is blank."""
     try:
         diversions = [each.effect for each in effects if each.in_force and "diverts" in unmeasured(each.effect)]
@@ -50,7 +50,7 @@ def visits_today(process: Json, effects: list[Listed]) -> dict[str, float]:
         return {}
 
 
-def minutes_today(process: Json, effects: list[Listed], step: str) -> float | None:
+def base_case_minutes(process: Json, effects: list[FeatureEffect], step: str) -> float | None:
     try:
         here = [unmeasured(each.effect) for each in effects if each.in_force and each.effect.get("step") == step]
         left = math.prod(1 - final_adoption(effect) * effect.get("time_saved", 0) for effect in here)

@@ -7,12 +7,14 @@ from typing import Any
 
 from ...shared.schema import Json
 from ..flowchart import branches, unmeasured
-from .base_case import Listed, as_list, final_adoption
+from .base_case import FeatureEffect, as_list, final_adoption
 
 _SHARES = "diverts", "diverts_low", "diverts_high"
 
 
-def restate_diversions(features: Json, steps: Json, effects: list[Listed], measured: list[Json], notes: Any) -> None:
+def restate_diversions(
+    features: Json, steps: Json, effects: list[FeatureEffect], measured: list[Json], notes: Any
+) -> None:
     """`diverts` is a share of a branch as `steps` gave it, and the `measured` diversions are now part of the branch.
 
     Half of a branch is gone, say. A feature that was to take a quarter of it then takes half of what is left.

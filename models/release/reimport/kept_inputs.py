@@ -6,10 +6,10 @@ from typing import Any
 
 from ...shared.schema import Json
 from ..flowchart import END, unmeasured
-from .base_case import Listed, as_list, entries
+from .base_case import FeatureEffect, as_list, entries
 
 
-def keep_unseen(process: Json, earlier: Json, effects: list[Listed], forecast: Json, notes: Any) -> None:
+def keep_unseen(process: Json, earlier: Json, effects: list[FeatureEffect], forecast: Json, notes: Any) -> None:
     """Add them to `process`. `forecast` has the visits that `earlier` gives for today."""
     steps, before = process["steps"], entries(earlier, "steps")
     for name in (name for name in steps if name in before):
@@ -48,7 +48,7 @@ def keep_unseen(process: Json, earlier: Json, effects: list[Listed], forecast: J
     _keep_rates_and_arrivals(process, earlier, kept, notes)
 
 
-def _still_needed(before: Json, steps: Json, effects: list[Listed], forecast: Json) -> list[str]:
+def _still_needed(before: Json, steps: Json, effects: list[FeatureEffect], forecast: Json) -> list[str]:
     """Any other missing step may have a new name, and keeping it would hide that its effects are lost."""
     bypassed = {each.effect.get("from") for each in effects if each.in_force}
     named = {each.effect.get("to") for each in effects} | {each.effect.get("step") for each in effects if each.in_force}

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...shared.schema import Json
 from ..flowchart import END, unmeasured
-from .base_case import Listed, as_list, entries, listed_effects, minutes_today, visits_today
+from .base_case import FeatureEffect, as_list, base_case_minutes, base_case_visits, entries, feature_effects
 from .diversions import restate_diversions
 from .kept_inputs import keep_unseen
 
@@ -27,15 +27,15 @@ def reconcile(before: Json, after: Json, given: Json, days: Days, notes: Any) ->
     """
     data, earlier = copy.deepcopy(after), copy.deepcopy(before.get("process"))
     earlier = earlier if isinstance(earlier, dict) else {}
-    effects, steps = list(listed_effects(entries(data, "features"))), entries(earlier, "steps")
-    forecast, measured = visits_today(earlier, effects), visits_today(given, [])
+    effects, steps = list(feature_effects(entries(data, "features"))), entries(earlier, "steps")
+    forecast, measured = base_case_visits(earlier, effects), base_case_visits(given, [])
     comparison = [
         {
             "step": name,
             "forecast_visits": forecast.get(name),
             "measured_visits": measured.get(name, 0.0 if measured else None),
-            "forecast_minutes": minutes_today(earlier, effects, name),
-            "measured_minutes": minutes_today(given, [], name),
+            "forecast_minutes": base_case_minutes(earlier, effects, name),
+            "measured_minutes": base_case_minutes(given, [], name),
         }
         for name in (given["steps"] | steps if steps else ())
     ]
@@ -47,7 +47,7 @@ def reconcile(before: Json, after: Json, given: Json, days: Days, notes: Any) ->
     return data, comparison
 
 
-def _is_recent(days: Days, start_date: Any, delivered: list[Listed], notes: Any) -> bool:
+def _is_recent(days: Days, start_date: Any, delivered: list[FeatureEffect], notes: Any) -> bool:
     """A log that spans the start date is judged by where most of its visits lie."""
     if not days:
         return True
@@ -78,7 +78,7 @@ def _is_recent(days: Days, start_date: Any, delivered: list[Listed], notes: Any)
     return False
 
 
-def _mark(delivered: list[Listed], given: Json, earlier: Json, is_log: bool, notes: Any) -> list[Json]:
+def _mark(delivered: list[FeatureEffect], given: Json, earlier: Json, is_log: bool, notes: Any) -> list[Json]:
     """Mark what the file shows as `measured`, and return the diversions that were not so before."""
     diversions = []
     for name, effect, _ in delivered:

@@ -11,10 +11,10 @@ from ..planning.work_order import undecided
 from ..presentation.formatting import listed, names_of
 from ..teams import carried_over, cost_to_build, development_terms, size_of, staffing, work_of
 from ..tree import service_tree
-from .common import figure
+from .common import format_number
 
 
-def as_it_ran(scenario: dgal.Scenario, built: list[str]) -> Json:
+def as_executed(scenario: dgal.Scenario, built: list[str]) -> Json:
     """A copy of the input with the agreed plan given and, where they matter, the other choices that go with it."""
     data = scenario.updated({}).input
     data.pop("max_changes", None)
@@ -52,7 +52,7 @@ def settle(data: Json, past: Json, built: list[str]) -> Iterator[str]:
     if undecided([data.get("teams"), data["releases"]]):
         capacity = {name: team.capacity for name, team in staffing(past, 0).items()}
         teams = names_of(data.get("teams", {}))
-        shown = ", ".join(f"{teams.get(name, name)} {figure(points)}" for name, points in capacity.items())
+        shown = ", ".join(f"{teams.get(name, name)} {format_number(points)}" for name, points in capacity.items())
         yield f"Staffing is a decision, so release 1 counts with the points that suit the agreed plan best: {shown}."
     yield from _operations(data, past, built)
     yield from _budget(data, past, built)
@@ -73,7 +73,7 @@ def _operations(data: Json, past: Json, built: list[str]) -> Iterator[str]:
     if added:
         total = _tidy(development_terms(past).get("existing_size", 0) + added)
         data.setdefault("development", {})["existing_size"] = total
-        yield f"The points in operation rise by {figure(added)}{why}, to {figure(total)}."
+        yield f"The points in operation rise by {format_number(added)}{why}, to {format_number(total)}."
 
 
 def _budget(data: Json, past: Json, built: list[str]) -> Iterator[str]:
@@ -85,8 +85,12 @@ def _budget(data: Json, past: Json, built: list[str]) -> Iterator[str]:
         spent = sum(team.payroll for team in staffing(past, 0).values())
     left = _tidy(past["development"]["budget"] - spent)
     data["development"]["budget"] = max(left, 0)
-    rest = f"{figure(left)} is left" if left >= 0 else f"that is {figure(-left)} over it, and nothing is left"
-    yield f"Release 1 took {figure(spent)} of the budget; {rest}."
+    rest = (
+        f"{format_number(left)} is left"
+        if left >= 0
+        else f"that is {format_number(-left)} over it, and nothing is left"
+    )
+    yield f"Release 1 took {format_number(spent)} of the budget; {rest}."
 
 
 def _resources(data: Json, past: Json, built: list[str]) -> Iterator[str]:
@@ -120,7 +124,7 @@ def _work_under_way(data: Json, past: Json, built: list[str]) -> Iterator[str]:
         whose = f" by {names_of(data['teams'])[team]}" if "teams" in data else ""
         if spare > 0:
             holder["carried_over"] = spare
-            yield f"{figure(spare)} points of later work were done{whose}, and are carried over."
+            yield f"{format_number(spare)} points of later work were done{whose}, and are carried over."
         elif holder.pop("carried_over", 0):
             yield f"The work that was carried over{whose} is used up."
 

@@ -11,7 +11,7 @@ from ...shared.plans import done_features, is_open
 from ...shared.schema import Json
 from ..presentation.formatting import release_names
 from . import accounts, timeline
-from .common import Say, called, checked_copy, silent
+from .common import Say, checked_copy, labelled, silent
 
 
 def advance(scenario: Json, delivered: Iterable[str] | None = None, *, say: Say = silent) -> dgal.Scenario:
@@ -39,7 +39,7 @@ def advance(scenario: Json, delivered: Iterable[str] | None = None, *, say: Say 
         remedy = "Add the next release first, and lengthen the horizon if need be"
         raise dgal.InputError(f"this is the last release, and a scenario needs one. {remedy}", ["releases"])
     built = _delivered(data, delivered)
-    past = accounts.as_it_ran(new, built)
+    past = accounts.as_executed(new, built)
     # Each step edits `data`. The accounts are settled in the new calendar, from the figures of the past.
     sentences = [
         *_mark_done(data, built),
@@ -65,11 +65,11 @@ def _delivered(data: Json, given: Iterable[str] | None) -> list[str]:
     in_use, faults = {*built, *done}, []
     for name in (name for name in built if name not in done):
         for needed in (each for each in features[name].get("requires", ()) if each not in in_use):
-            link = f"{called(features, name)} needs {called(features, needed)}"
+            link = f"{labelled(features, name)} needs {labelled(features, needed)}"
             faults.append(f"{link}, which is not delivered. List both or neither, or remove that link")
     for name, rival in _rivals(features, built):
         if rival in in_use:
-            pair = f"{called(features, name)} and {called(features, rival)}"
+            pair = f"{labelled(features, name)} and {labelled(features, rival)}"
             faults.append(f"{pair} exclude each other. List only one, or remove that rule")
     if faults:
         raise dgal.InputError(dgal.Problem(("delivered",), fault) for fault in faults)
@@ -86,19 +86,19 @@ def _rivals(features: Json, built: list[str]) -> Iterator[tuple[str, str]]:
 
 def _mark_done(data: Json, built: list[str]) -> Iterator[str]:
     features = data["features"]
-    yield f"{release_names(data)[0]} is over. Delivered, and now done: {called(features, *built) or 'nothing'}."
+    yield f"{release_names(data)[0]} is over. Delivered, and now done: {labelled(features, *built) or 'nothing'}."
     for name in built:
         features[name]["done"] = True
     for name, rival in dict.fromkeys(_rivals(features, built)):
-        cause = f"it and {called(features, name)} exclude each other"
-        yield f"{called(features, rival)} can no longer be built, since {cause}."
+        cause = f"it and {labelled(features, name)} exclude each other"
+        yield f"{labelled(features, rival)} can no longer be built, since {cause}."
     done = set(done_features(data))
     for name, feature in features.items():
         for effect in feature.get("effects", ()):
             needs, adoption = {name, *effect.get("with", ())}, effect.get("adoption")
             if needs <= done and needs.intersection(built) and isinstance(adoption, list) and len(set(adoption)) > 1:
                 final = f"its final adoption on {effect['step']}, {adoption[-1]:.0%}"
-                yield f"{called(features, name)} now counts at {final}, from day 1."
+                yield f"{labelled(features, name)} now counts at {final}, from day 1."
 
 
 def _renumber(data: Json) -> Iterator[str]:
@@ -107,12 +107,12 @@ def _renumber(data: Json) -> Iterator[str]:
         pins.pop(name, None)
         features[name].pop("by_release", None)
     if late := [name for name in agreed if agreed[name] == 1 and name not in done]:
-        yield f"Not delivered, so agreed for the new release 1 at full size: {called(features, *late)}."
+        yield f"Not delivered, so agreed for the new release 1 at full size: {labelled(features, *late)}."
     for name, feature in features.items():
         if feature.get("by_release") == 1:
-            yield f"Missed: {called(features, name)} was due by release 1. It is now due by the new release 1."
+            yield f"Missed: {labelled(features, name)} was due by release 1. It is now due by the new release 1."
         if pins.get(name) == 1:
-            yield f"Missed: {called(features, name)} was pinned to release 1. It is now pinned to the new release 1."
+            yield f"Missed: {labelled(features, name)} was pinned to release 1. It is now pinned to the new release 1."
         if "by_release" in feature:
             feature["by_release"] = _earlier(feature["by_release"])
     data["agreed"] = {name: None if name in done else _earlier(release) for name, release in agreed.items()}

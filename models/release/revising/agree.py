@@ -48,7 +48,7 @@ def agree(
             remarks.append("This is the best plan that was found; a better one may exist.")
     else:
         solution = _given(start, data)
-        remarks = _objections(new, plan_given(data | {"plan": solution["plan"]}))
+        remarks = _warnings_about(new, plan_given(data | {"plan": solution["plan"]}))
     plan = plan_given(data | {"plan": solution["plan"]})
     order = order_of_work(data["features"], plan, with_order(solution).get("order", []))
     for sentence in (*_described(data, plan), *remarks):
@@ -97,7 +97,7 @@ def _given(start: Json, data: Json) -> Json:
     return solution
 
 
-def _objections(scenario: dgal.Scenario, plan: Json) -> list[str]:
+def _warnings_about(scenario: dgal.Scenario, plan: Json) -> list[str]:
     """A plan is taken as it is, but the figures may have changed since it was made."""
     data = scenario.input
     allowed = open_plan(data, len(data["releases"]))["plan"]

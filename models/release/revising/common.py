@@ -33,11 +33,11 @@ def _unshared(value: Json) -> Json:
     return [_unshared(item) for item in value] if isinstance(value, list | tuple) else copy.copy(value)
 
 
-def called(entries: Json, *keys: str) -> str:
+def labelled(entries: Json, *keys: str) -> str:
     """Each by its id, which a command needs, and its name, which the board shows."""
     names = {key: entries[key].get("name") or key for key in keys}
     return listed([key if name == key else f"{key} {name}" for key, name in names.items()], 12)
 
 
-def figure(number: float) -> str:
+def format_number(number: float) -> str:
     return f"{number:,.2f}".rstrip("0").rstrip(".")

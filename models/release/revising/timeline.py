@@ -8,7 +8,7 @@ from ...shared.schema import Json
 from ..calendar import first_pay_day
 from ..presentation.formatting import date_of, listed, names_of
 from ..rules.release_schedule import OPERATION
-from .common import called
+from .common import labelled
 
 _TABLES_BY_PERIOD = {
     "demand": "demand for",
@@ -44,7 +44,7 @@ def _by_period(data: Json) -> Iterator[tuple[str, Json]]:
     for team, name in names_of(data.get("teams", {})).items():
         yield from ((f"{key.replace('_', ' ')} of {name}", value) for key, value in data["teams"][team].items())
     for name, feature in data["features"].items():
-        yield from ((f"value per day of {called(data['features'], name)}", feature.get(key)) for key in _VALUES)
+        yield from ((f"value per day of {labelled(data['features'], name)}", feature.get(key)) for key in _VALUES)
     for table, words in _TABLES_BY_PERIOD.items():
         yield from ((f"{words} {key}", value) for key, value in data.get(_form(data), {}).get(table, {}).items())
 

@@ -23,14 +23,14 @@ def process_periods(data: Json, process: Json, usable: Sequence[Any], done: Coll
     """For each period, its figures and `constraints`."""
     chart, conditions = Flowchart(process, data["features"]), list(map(dgal.members, usable))
     adoptions = [adoption_by_period(effect, conditions, done) for effect in chart.effects]
-    periods, today = [], []
+    periods, as_is = [], []
     if dgal.value_range(process.get("recapture", 1))[0] < 1:
-        today = process_periods({"features": data["features"]}, _only_labour(process), [list(done)] * len(usable), done)
+        as_is = process_periods({"features": data["features"]}, _only_labour(process), [list(done)] * len(usable), done)
     for index in range(len(usable)):
         effects = [(effect, adoption[index]) for effect, adoption in zip(chart.effects, adoptions, strict=True)]
         arrivals = in_period(process["arrivals"], index)
         visits, rules = _visits(chart, arrivals, effects, data["throughput"][index] if "throughput" in data else {})
-        totals = _totals(process, index, visits, effects, today and today[index]["steps"])
+        totals = _totals(process, index, visits, effects, as_is and as_is[index]["steps"])
         for role, available in in_period(process.get("staff", {}), index).items():
             rules[Limit(f"staff available as {role}").of(available)] = totals["staff"].get(role, 0) <= available
         demand = {"case": sum(arrivals.values())} if arrivals else {}
@@ -62,10 +62,10 @@ def _visits(chart: Flowchart, arrivals: Json, effects: InForce, given: Json) -> 
     return visits, {f"visits to {name}": visits[name] * step.get("joins", 1) == reaching[name] for name, step in steps}
 
 
-def _totals(process: Json, index: int, visits: Json, effects: InForce, today: Json) -> Json:
+def _totals(process: Json, index: int, visits: Json, effects: InForce, as_is: Json) -> Json:
     """cost per day = visits * (cost per case + minutes / 60 * hourly rate), with what the effects save.
 
-    With `recapture`, the labour paid for is that of `today` less that share of the labour saved.
+    With `recapture`, the labour paid for is that of `as_is` less that share of the labour saved.
     """
     rates, hours = in_period(process.get("hourly_rates", {}), index), process.get("hours_per_day", 8)
     saved: Json = {name: ([], []) for name in visits}
@@ -80,8 +80,8 @@ def _totals(process: Json, index: int, visits: Json, effects: InForce, today: Js
         time_saved, cost_saved = saved[name]
         worked = tightly_reduced(visits[name], time_saved) if minutes else 0  # in visits of today's length
         labour = worked * sum(length / 60 * rates[role] for role, length in minutes.items())
-        if today:
-            labour = (1 - process["recapture"]) * today[name]["cost_per_day"] + process["recapture"] * labour
+        if as_is:
+            labour = (1 - process["recapture"]) * as_is[name]["cost_per_day"] + process["recapture"] * labour
         least, most = dgal.value_range(price)
         per_case = price * (tightly_reduced if least > 0 else reduced)(visits[name], cost_saved) if least or most else 0
         for role, length in minutes.items():
