@@ -7,7 +7,6 @@ from collections.abc import Callable
 from nicegui import ui
 
 from ..core.registry import registry
-from ..files.tabular.layout import SETTINGS
 from ..views.formatting import is_number
 from .draft import Draft
 
@@ -17,16 +16,12 @@ _USUAL = 0.5, 0.8, 0.9, 0.95
 def chooser(draft: Draft, changed: Callable[[], None]) -> ui.select:
     key = registry.get(draft.model).traits.get("confidence") if draft.model in registry else None
 
-    def row() -> list[str] | None:
-        labels = [column.header for column in draft.layout.settings if column.at == key]
-        return next((each for each in draft.rows[SETTINGS.name] if each[0] in labels), None)
-
     def stated() -> float:
         level = draft.reading.document["input"].get(key)
         return level if is_number(level) and 0 < level < 1 else 0
 
     def choose() -> None:
-        if select.value != stated() and (setting := row()):
+        if select.value != stated() and (setting := draft.setting_row(key)):
             with draft.change():
                 setting[1] = f"{select.value * 100:g}%" if select.value else ""
             changed()
@@ -34,7 +29,7 @@ def chooser(draft: Draft, changed: Callable[[], None]) -> ui.select:
     def refresh() -> None:
         levels = {level: f"{level * 100:g}% sure to fit" for level in sorted({*_USUAL, stated()} - {0})}
         select.set_options({0: "Take the estimates as given"} | levels, value=stated())
-        select.visible = row() is not None
+        select.visible = draft.setting_row(key) is not None
 
     select = ui.select({0: ""}, label="Confidence", value=0, on_change=choose).props("dense outlined").classes("w-60")
     refresh()

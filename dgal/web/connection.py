@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import asyncio
+
 from nicegui import ui
 
 _STYLE = """
@@ -36,6 +38,11 @@ document.addEventListener('typed', event => {
   setTimeout(() => emitEvent('edits_sent', number));  // after the edit itself
 }, true);
 """
+
+
+async def wait_for_edit() -> None:
+    """Call this first in a click's handler: the click that ends a cell's edit can arrive before the edit does."""
+    await asyncio.sleep(0.3)
 
 
 def watch() -> None:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import asyncio
 from collections.abc import Callable
 
 from nicegui import ui
 
 from ..core.paths import found
-from ..files.tabular.layout import SETTINGS
+from .connection import wait_for_edit
 from .draft import Draft
 
 USUAL = 0.3
@@ -21,19 +20,14 @@ def is_wanted(draft: Draft) -> bool:
     shared, features = (each if isinstance(each := data.get(key), dict) else {} for key in ("all_sizes", "features"))
     own = (found(features, (name, f"size_{end}")) for name in features for end in ("low", "high"))
     ranged = bool(shared.keys() & {"low", "high"}) or any(end is not None for end in own)
-    return ranged and "correlation" not in shared and _row(draft) is not None
-
-
-def _row(draft: Draft) -> list[str] | None:
-    labels = [column.header for column in draft.layout.settings if column.at == _AT]
-    return next((row for row in draft.rows[SETTINGS.name] if row[0] in labels), None)
+    return ranged and "correlation" not in shared and draft.setting_row(_AT) is not None
 
 
 def offer(draft: Draft, changed: Callable[[], None]) -> None:
     async def choose(correlation: float) -> None:
-        await asyncio.sleep(0.3)  # the click that ends an edit can arrive before the edit does
+        await wait_for_edit()
         with draft.change():
-            if row := _row(draft):
+            if row := draft.setting_row(_AT):
                 row[1] = str(correlation)
         changed()
 

@@ -87,6 +87,11 @@ class Draft:
         settings = [column for table in declared if not table.keys for column in table.columns]
         return Editor(self.layout.tables, settings, self.rows)
 
+    def setting_row(self, at: str | None) -> list[str] | None:
+        """The row of Settings that holds the input at this path, if there is one."""
+        labels = [column.header for column in self.layout.settings if column.at == at]
+        return next((row for row in self.rows[SETTINGS.name] if row[0] in labels), None)
+
     def where(self, place: Place | None) -> str:
         """The words that lead a message about a cell."""
         if place is None:

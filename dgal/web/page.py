@@ -19,6 +19,7 @@ from ..files.storage import MOST_BYTES
 from ..views import html
 from . import connection, correlation, start, wizard
 from .board.tab import STYLE as BOARD_STYLE
+from .connection import wait_for_edit
 from .draft import ChangedOnDisk, Draft
 from .grids import Grids
 from .importer import Importer
@@ -115,7 +116,7 @@ class Page:
 
     async def _leave(self) -> None:
         """An unsaved draft waits on the start page."""
-        await asyncio.sleep(0.3)
+        await wait_for_edit()
         self._main.client.run_javascript("location.assign('/')")
 
     async def _new(self) -> None:
@@ -305,7 +306,7 @@ class Page:
         return True
 
     async def _save_after_edits(self) -> None:
-        await asyncio.sleep(0.3)  # the click that ends an edit can arrive before the edit does
+        await wait_for_edit()
         self._save()
 
     def _save(self, file_name: str | None = None) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import asyncio
 import copy
 from collections import Counter
 from collections.abc import Callable
@@ -16,6 +15,7 @@ from ..files.tabular.layout import SETTINGS
 from ..importing.destination import destination
 from ..importing.notes import Notes
 from . import quick_fixes
+from .connection import wait_for_edit
 from .draft import Draft
 from .flowchart import Flowchart
 from .grid_rows import grid_rows
@@ -91,7 +91,7 @@ class Wizard:
         if name == self._built or name not in (*STAGES, ALL_TABLES):
             return
         if self._built:
-            await asyncio.sleep(0.3)  # the click that ends an edit can arrive before the edit does
+            await wait_for_edit()
         if self._bar.value == name and not self._area.is_deleted:
             self._build(name)
 
@@ -171,7 +171,7 @@ class Wizard:
             return
 
         async def accept() -> None:
-            await asyncio.sleep(0.3)
+            await wait_for_edit()
             with self._draft.change():
                 next(row for row in self._draft.rows["Settings"] if row[0] == "Placeholders")[1] = ""
             self._edited()

@@ -14,6 +14,7 @@ from nicegui import ui
 import dgal
 
 from ...core.cautions import sentences
+from ..connection import wait_for_edit
 from ..draft import Draft
 from ..result_panel import sentence
 from ..search_options import SearchOptions
@@ -121,7 +122,8 @@ class BoardTab:
 
     async def open(self) -> None:
         """Call it whenever the tab is shown. A board with no plan gets a quick one, which a search then improves."""
-        await asyncio.sleep(0.3 * self._draft.unsaved)  # the click that ends an edit can arrive before the edit does
+        if self._draft.unsaved:
+            await wait_for_edit()
         self._problem.text, fresh = "", False
         with self._telling_problems():
             if (step := self.planner.step).plan is None:

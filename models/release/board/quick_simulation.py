@@ -11,16 +11,12 @@ from collections.abc import Iterator
 import dgal
 
 from ...shared.schema import Json
+from ..rules.changes import MAX_CHANGES
 from ..rules.release_schedule import release_schedule
+from ..rules.software_development import BUDGET, capacity_rule
 from ..teams import carried_over, development_terms, loads_of, team_ids
 
-BUDGET = "development budget"
-MAX_CHANGES = "no more changes to the agreed plan than max_changes"
 _NEAR = 1e-4  # a share of the limit; the engine decides whether a miss this small is only rounding
-
-
-def capacity_rule(data: Json, release: int, team: str) -> str:
-    return f"release {release} capacity" + (f" of team {team}" if "teams" in data else "")
 
 
 def simulated(data: Json) -> dgal.Result:

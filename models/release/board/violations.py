@@ -11,8 +11,9 @@ import dgal
 from ...shared.schema import Json
 from ..planning.packing import Plan
 from ..presentation.formatting import money, names_of, release_names
+from ..rules.changes import MAX_CHANGES
+from ..rules.software_development import BUDGET, capacity_rule
 from ..teams import POOLED, development_terms, team_ids, work_of
-from .quick_simulation import BUDGET, MAX_CHANGES, capacity_rule
 
 
 class BrokenRule(NamedTuple):

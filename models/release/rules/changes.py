@@ -6,6 +6,8 @@ import dgal
 
 from ...shared.schema import Json
 
+MAX_CHANGES = "no more changes to the agreed plan than max_changes"
+
 
 def changes_from_agreed(data: Json, plan: Json) -> tuple[list[Json], Json]:
     """The features that are added, dropped or moved, and the rule on their number. Done ones do not count."""
@@ -13,6 +15,6 @@ def changes_from_agreed(data: Json, plan: Json) -> tuple[list[Json], Json]:
     changed = {name: plan[name] != release for name, release in agreed.items()}
     rules = {}
     if "max_changes" in data:
-        rules["no more changes to the agreed plan than max_changes"] = sum(changed.values()) <= data["max_changes"]
+        rules[MAX_CHANGES] = sum(changed.values()) <= data["max_changes"]
     certain = (name for name, differs in changed.items() if dgal.value_range(differs)[0])
     return [{"feature": name, "from": agreed[name], "to": plan[name]} for name in certain], rules

@@ -11,6 +11,8 @@ from ...shared.schema import Json
 from ..calendar import back_to_back, cash_flow, pay_days_of, payments, period_days
 from ..teams import Staffing, carried_over, development_terms, staffing, team_ids, work_of
 
+BUDGET = "development budget"
+
 
 def software_development(data: Json) -> Json:
     """The cost of building a plan's features, and whether they fit their releases (SWD).
@@ -75,10 +77,15 @@ def software_development(data: Json) -> Json:
 
     constraints = _capacity_rules(data, loads[: len(releases)])
     if "budget" in terms:
-        constraints["development budget"] = spent <= terms["budget"]
+        constraints[BUDGET] = spent <= terms["budget"]
     daily, once = ([period[key] for period in periods] for key in ("cost_per_day", "one_time_cost"))
     cash = cash_flow(data, software=payments(calendar, pay_days_of(data, terms), daily, once))
     return {"npv": cash[-1]["running_npv"], "periods": periods, "cash_flow": cash, "constraints": constraints}
+
+
+def capacity_rule(data: Json, release: int, team: str) -> str:
+    """The name of the constraint."""
+    return f"release {release} capacity" + (f" of team {team}" if "teams" in data else "")
 
 
 def _capacity_rules(data: Json, loads: list[Json]) -> Json:
@@ -88,8 +95,7 @@ def _capacity_rules(data: Json, loads: list[Json]) -> Json:
         counted = loads[0 if development_terms(data).get("carry_over") else number - 1 : number]
         for team in team_ids(data):
             work, capacity = (sum(load[team][key] for load in counted) for key in ("points", "capacity"))
-            whose = f" of team {team}" if "teams" in data else ""
-            rules[f"release {number} capacity{whose}"] = work <= carried_over(data, team) + capacity
+            rules[capacity_rule(data, number, team)] = work <= carried_over(data, team) + capacity
     return rules
 
 
