@@ -113,7 +113,7 @@ def quiet_stdout() -> Iterator[None]:
     with contextlib.ExitStack() as undo:
         with contextlib.suppress(OSError):  # a stream is closed
             _flush_stdout()
-            os.fstat(2)  # or else the copy would take its number
+            os.fstat(2)  # raises if stderr is closed, in which case dup would reuse descriptor 2
             kept = os.dup(1)
             undo.callback(os.close, kept)
             undo.callback(os.dup2, kept, 1)

@@ -9,7 +9,7 @@ from ..core.errors import DgalError
 
 
 def require(library: str) -> None:
-    """The hint names the library and this very Python, so it needs no clone and reaches the right environment."""
+    """Raise if `library` is missing. The hint names the running Python, so that it installs in the right place."""
     if find_spec(library) is None:
         python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         raise DgalError(f"this needs {library}. Install it with: {python} -m pip install {library}")

@@ -1,4 +1,4 @@
-"""Models made of other models."""
+"""`@dgal.parts`: compose a model from other models, and combine their constraints and hooks."""
 
 from __future__ import annotations
 

@@ -118,7 +118,7 @@ class Repository:
         return file
 
     def _check_name(self, name: object) -> None:
-        """Whatever is listed passes, even under a name that only some systems allow."""
+        """A name must be valid on every system, unless a file in the folder already has it."""
         if isinstance(name, str) and _PORTABLE_NAME.fullmatch(name):
             return
         if not any(name in (file.stem, file.name) for file in files_in(self.folder)):

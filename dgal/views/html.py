@@ -117,11 +117,10 @@ def _folded(summary: str, content: str) -> str:
 
 
 def _drawing(block: Chart | Timeline | Graph) -> str:
-    """Without matplotlib, as in a notebook with no extras, the tables still show."""
     content = block.nodes if isinstance(block, Graph) else block.spans if isinstance(block, Timeline) else block.x
     if not content:
         return ""
-    from . import charts, figures, graphs
+    from . import charts, figures, graphs  # matplotlib is slow to import
 
     with figures.styled():
         if isinstance(block, Graph):

@@ -1,4 +1,4 @@
-"""A Result's `risk` as blocks."""
+"""Turn a Result's `risk` (expected savings, and the chance that each rule holds) into blocks."""
 
 from __future__ import annotations
 

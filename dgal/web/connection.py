@@ -1,4 +1,4 @@
-"""Stop the page from taking edits while the server is away, and name those that it never confirmed."""
+"""Pause editing while the server is unreachable, and afterwards list the edits that it never confirmed."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A table's rows as a grid gets them: the cells, how each is shown, and what is wrong with it."""
+"""Convert a draft's table to AG Grid rows, with each cell's display text and its errors and warnings."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a stage offers to mend with one click: a missing join, and the rows in which features say what they do."""
+"""The wizard's one-click fixes: set a missing join, and add or delete empty rows of Effects."""
 
 from __future__ import annotations
 

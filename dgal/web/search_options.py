@@ -1,4 +1,4 @@
-"""How the best plan is sought: the time limit, the confidence and the size of the team. Every analysis obeys them."""
+"""The controls for the time limit, the confidence and team sizing, which the analyses use too."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The stages in which a release plan is entered, and the problems that each has by itself."""
+"""Group a release plan's tables into the wizard's three stages, so that each can be validated by itself."""
 
 from __future__ import annotations
 

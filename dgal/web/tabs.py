@@ -1,4 +1,4 @@
-"""The tabs that run an operator on the draft."""
+"""The Plan, Report and Analyses tabs, which run the draft and show the results."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Tell an input whose features cannot gain anything yet."""
+"""Detect an unfinished input, in which no feature has an effect, a value or a service that needs it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The shape of a process given as steps: where cases go, which effects act where, and the visits that follow."""
+"""A process of steps as a graph with branch shares and effects, and the linear system that gives its visits."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Who does the work. The paper's pooled team is one team, whose figures stand in the releases."""
+"""Team capacity, pay and each feature's work by team. The paper's pooled team is treated as a single team."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The shape of a service network: who is whose child, which items each takes and gives, and in what order."""
+"""A service network as a tree: each service's children, inputs and outputs, and the order in which items flow."""
 
 from __future__ import annotations
 

@@ -135,7 +135,7 @@ def _fields(model: str) -> Fields:
 
 
 def _added_faults(before: Scenario, after: Scenario, fields: Fields) -> list[Problem]:
-    """Blank sizes and teams are filled for this check, since they are no fault and would hide others."""
+    """The errors that the import adds. Blank sizes and teams get stand-ins, since they would hide other errors."""
     root = root_of(fields)
 
     def faults(scenario: Scenario) -> list[Problem]:

@@ -61,7 +61,7 @@ class Fields:
             self.columns["time_saved"] = Column("Time saved", hint="30% or 0.3", unit="share, %")
         self.keys = list(self._headers)
         if self.tracks_work and any(column.at.endswith(".team") for column in table.columns):
-            self.keys.append("team")  # no header means it unasked
+            self.keys.append("team")  # no header maps to it unless the user asks
         self._known = {
             name: (key, rank)
             for key, names in reversed(self._headers.items())

@@ -95,7 +95,7 @@ class Hierarchy:
                 self._gather(child)
             self.counted_in[epic.id] = [each.id for each in below if each.id not in self.counted_in]
         elif below:
-            notes, self._notes = self._notes, BacklogNotes()  # its stories' own levels are no news
+            notes, self._notes = self._notes, BacklogNotes()  # drop the notes about sub-tasks within the epic
             stories = self._count(epic)
             self._notes = notes
             self.counted_in.pop(epic.id, None)

@@ -1,4 +1,4 @@
-"""An issue as a backlog gives it, and the sum of several."""
+"""`Issue`, one row of a backlog, and the adding up of stories into epics and of tasks into stories."""
 
 from __future__ import annotations
 

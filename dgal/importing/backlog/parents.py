@@ -1,4 +1,4 @@
-"""Find the issue that each row's parent column, or its place in an outline, stands for."""
+"""Resolve each issue's parent, from a parent column or from outline numbers such as 1.2."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Check an imported process against its diagram, so that nothing that bears on cost is dropped unnamed."""
+"""Compare an imported process with its diagram, and report each task and parameter that was not used."""
 
 from __future__ import annotations
 

@@ -56,7 +56,7 @@ def read_bpsim(scenarios: list[Element], root: Element, notes: Notes) -> Paramet
 
 
 def _chosen(scenarios: list[Element]) -> list[Element]:
-    """The first scenario with parameters, or the heir that completes it, after those that it inherits from."""
+    """The scenario to use, preceded by its ancestors: the first with parameters, or its fullest descendant."""
     by_id = {id_of(each): each for each in scenarios if id_of(each)}
 
     def lineage(scenario: Element) -> list[Element]:
@@ -71,7 +71,7 @@ def _chosen(scenarios: list[Element]) -> list[Element]:
 
 
 def _stated(lineage: list[Element]) -> dict[tuple[str, str], list[Element]]:
-    """An element's id and a parameter -> its values. An heir's take the place of those that it inherits."""
+    """An element's id and a parameter -> its values. A scenario's values override those that it inherits."""
     return {
         (reference(element.get("elementRef")), parameter.tag): values
         for scenario in lineage

@@ -1,4 +1,4 @@
-"""Send visits along the flows that leave an element: one of them, all of them, or each for a share of cases."""
+"""Translate a diagram's exclusive, parallel and inclusive splits into branches with shares."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Branching:
         self._has_percentages = any(share > _WHOLE for share in given.shares.values())
 
     def lead_skipped_branches_to_joins(self) -> None:
-        """A branch that is not taken still reports to its join, which so waits for the same number in every case."""
+        """Send an optional branch's skipped share to the join, so that the count it waits for is fixed."""
         for split, options in self._optional:
             join = nearest_join(split)
             for option in options:

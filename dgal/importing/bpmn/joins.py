@@ -1,4 +1,4 @@
-"""Match a diagram's parallel splits to their joins, and find where a count of branches cannot express them."""
+"""Work out how many parallel branches each join waits for, and report joins that a count cannot describe."""
 
 from __future__ import annotations
 

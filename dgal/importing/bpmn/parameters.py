@@ -26,7 +26,7 @@ class Parameters:
     used: set[tuple[str, str]] = field(default_factory=set)
 
     def use(self, kind: str, key: str) -> float:
-        """The number for `key` in the table named `kind`, or NaN. What is never asked for here is named at the end."""
+        """The number for `key` in the table named `kind`, or NaN. The audit reports those that are never used."""
         self.used.add((kind, key))
         return float(getattr(self, kind).get(key, nan))
 

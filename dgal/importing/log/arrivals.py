@@ -1,4 +1,4 @@
-"""Measure how many cases a log has in a year, whatever its working week, and say where that is in doubt."""
+"""Estimate the cases per working day from a log's dates, and warn where the estimate is doubtful."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What the reader of each format gives: a log as a header and a stream of rows of text."""
+"""The interface of the CSV, XES and workbook readers: a header, and a stream of rows of text."""
 
 from __future__ import annotations
 

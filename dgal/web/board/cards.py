@@ -1,4 +1,4 @@
-"""The columns and cards, and the words on them."""
+"""Send the board's columns and cards, with their texts, to the browser component in cards.js."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What the board asks and tells in a dialog."""
+"""The board's dialogs: a message, a confirmation, and the list of what a release delivered."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The plan on the board and the steps that led to it. Pins and the agreed plan are the draft's, and saved with it."""
+"""The board's undo history. A step holds the plan, and the scenario with its pins and agreed plan."""
 
 from __future__ import annotations
 
@@ -83,7 +83,7 @@ class History:
             self.remembered = self._store.keep(scenario.input, plan)
 
     def forget_searches(self) -> None:
-        """For when the figures that they were made under change outside the draft."""
+        """Drop the stored search results. Call it when an option changes that they depend on, such as team sizing."""
         self.past, self.undone = (deque(map(_unsearched, each), _MOST_UNDONE) for each in (self.past, self.undone))
         self.now = self.now and _unsearched(self.now)
 

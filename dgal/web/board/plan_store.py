@@ -15,7 +15,7 @@ _MOST_KEPT = 500
 
 
 class PlanStore:
-    """A file for each input, named by its digest, so that a plan survives "Save as" and never meets other figures."""
+    """One file for each input, named by its hash, so that a plan survives "Save as" and belongs to just that input."""
 
     def __init__(self, served: Path) -> None:
         self._folder = served / ".dgal-plans"

@@ -1,4 +1,4 @@
-"""What a planner can do on the board, apart from how it is drawn."""
+"""The board's actions (move, pin, agree, advance) and their pricing, without any drawing."""
 
 from __future__ import annotations
 
@@ -79,7 +79,7 @@ class Planner:
         return known
 
     def _by_hand(self, said: str, scenario: dgal.Scenario, plan: Plan, moved_from: Plan | None = None) -> None:
-        """The search's team sizes and order of work still hold, but not its claim to be best."""
+        """Record a change by the user. It keeps the last search's team sizes and order, but is no longer optimized."""
         search = self.step.search and replace(self.step.search, optimized=False)
         self._history.take(Step(scenario, plan, said, search, moved_from))
 

@@ -1,4 +1,4 @@
-"""Plan the rest: search around the pins, and put each better plan on the board as it is found."""
+"""The "Plan the rest" button: optimize around the pins, and show each better plan as it is found."""
 
 from __future__ import annotations
 

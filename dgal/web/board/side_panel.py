@@ -1,4 +1,4 @@
-"""Beside the board: why the selected card is where it is, or else what there is to say of the whole plan."""
+"""The board's side panel: why the selected card is where it is, or a summary of the whole plan."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The board that the GUI draws, as JSON. It is reached as `traits["board"]`."""
+"""The release board's data: a plan as JSON columns and cards. The GUI finds `Board` in the model's `traits`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Price one plan after another under the same input, without a solve where the model allows."""
+"""Compute the NPV of each plan that the user tries on the board, without a solver where possible."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ _MOST_SOLVED_FOR_A_CARD = 500
 
 class Price(NamedTuple):
     result: dgal.Result
-    exact: bool  # else each step runs its own cheapest way, and together they might do better
+    exact: bool  # if not, each step's services were chosen separately, and the true NPV may be higher
 
     @property
     def npv(self) -> float | None:

@@ -1,7 +1,7 @@
 """Run the model on a given plan as `dgal.simulate` would, in a fraction of its time.
 
-`simulate` checks its input, and runs the model a second time to measure each broken rule. On a board the input has been
-checked, and most moves break a rule whose measure stands in the output.
+`simulate` validates its input, and runs the model a second time to measure each violation. The board's input is already
+valid, and the size of a capacity or budget violation can be read from the first run's output.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The rules that a plan breaks, as sentences with names, each with the cards and the bar that it concerns."""
+"""Turn a plan's violated constraints into sentences, each with the cards and the capacity bar to mark."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Faults in the agreed plan, and in the limit on changes to it."""
+"""Errors and warnings about `agreed` and `max_changes`."""
 
 from __future__ import annotations
 

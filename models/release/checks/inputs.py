@@ -1,4 +1,4 @@
-"""Faults in a release-planning input that a JSON Schema cannot see. Each check stands alone, so all are reported."""
+"""The list of checks for each model, and the general errors that a JSON Schema cannot express."""
 
 from __future__ import annotations
 

@@ -42,7 +42,7 @@ def service_shapes(network: Json, at: Path) -> Iterator[Problem]:
 
 
 def _misspelt_keys(service: Json, kind: dgal.Model, at: Path) -> Iterator[Problem]:
-    """With no schema any key may be the type's own, unless it is nearly the network's and its file never names it."""
+    """For a type with no schema: a key that resembles a standard one, and that the type's source never mentions."""
     code = getattr(kind.function, "__code__", None)
     if kind.schema is not None or code is None:
         return
@@ -93,7 +93,7 @@ def operation(data: Json, network: Json) -> Iterator[Problem]:
 
 
 def structure(network: Json, at: Path) -> Iterator[Problem]:
-    """Items are followed only through a sound tree; elsewhere their faults would be mere echoes."""
+    """Check the tree, and then the flow of items. A faulty tree would only give follow-on errors about items."""
     problems = list(_tree_problems(network, at))
     yield from problems
     services = records(network["services"])

@@ -117,7 +117,7 @@ def flow(data: Json) -> Iterator[Problem]:
 def _sound_diversions(data: Json) -> tuple[Json, list[str]]:
     """The features with only their faultless diversions, and the steps that the other diversions lead to.
 
-    So the process is checked while its features are unfinished, with no echo of their faults.
+    So the process is checked while its features are unfinished, without follow-on errors from their faults.
     """
     steps, faulty = data["process"]["steps"], {problem.path[:4] for problem in effects(data)}
     sound: Json = {}
@@ -133,7 +133,7 @@ def _sound_diversions(data: Json) -> tuple[Json, list[str]]:
 
 
 def _numbers_in_range(chart: Flowchart) -> bool:
-    """The schema names those that are not. Following them would only add faults that are their echoes."""
+    """The schema reports a share that is out of range. Checking the flow with it would only add follow-on errors."""
     shares = [share for ways in chart.branches.values() for share in ways.values()]
     shares += [share for each in chart.diversions for share in (each.moves, *each.adoption)]
     return all(0 <= share <= 1 for share in shares) and all(step.get("joins", 1) >= 1 for step in chart.steps.values())

@@ -1,4 +1,4 @@
-"""Faults in who does the work: `teams`, or the one pooled team whose figures stand in the releases."""
+"""Errors in `teams`, or in the pooled team's figures where there are no teams."""
 
 from __future__ import annotations
 

@@ -1,4 +1,5 @@
 """Bounds on the throughputs of a network and the visits of a process. They keep the big-M values small.
 
-`ranges` states the relations, `intervals` narrows by them, and `caching` spares the rules from repeating work.
+`ranges` sets up a network's flow equations, `intervals` propagates bounds through them, and `caching` reuses the result
+between periods. `visits` bounds a process, and `products` linearizes the savings on a step.
 """

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-# Loops never get going from a true infinity. Starting beyond what any solver can hold loses no solution,
+# An infinite bound would never shrink in a loop. Starting beyond what any solver can hold loses no solution,
 # and a quantity still above _UNBOUNDED at the end is reported as unbounded.
 _START = 1e30
 _UNBOUNDED = 1e13

@@ -23,7 +23,7 @@ def reduced(quantity: Any, effects: Sequence[tuple[float, Adoption]]) -> Any:
 
 
 def tightly_reduced(quantity: Any, effects: Sequence[tuple[float, Adoption]]) -> Any:
-    """The same for a quantity that is a cost. It is the largest of planes that meet the product at every yes and no."""
+    """`reduced` for a cost that is minimized: a maximum of McCormick planes, exact when each condition is 0 or 1."""
     shares = (share for saved, adoption in effects for share in (saved, *(rise for rise, _ in adoption)))
     least, most = dgal.value_range(quantity)
     if least < 0 or most == math.inf or any(operator.ne(*dgal.value_range(share)) for share in shares):

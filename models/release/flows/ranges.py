@@ -60,7 +60,8 @@ def flow_ranges(
             for rule in rules(service):
                 (intervals.add if rule.lower == rule.upper else limits.append)(rule)
     intervals.settle()
-    # Limits stay out unless a bound depends on them, so that one that is broken is named, not hidden in a range.
+    # Capacities are applied only if a throughput is unbounded without them. Otherwise a violated capacity would
+    # vanish into a narrower range, and not be reported.
     if not intervals.unbounded():
         return _with_forced_values({service: known(service) for service in possible}, intervals, limits, known)
     unbounded = math.inf
@@ -78,7 +79,10 @@ def flow_ranges(
 def _with_forced_values(
     ranges: Ranges, intervals: Intervals, limits: list[Linear], known: Callable[[str], ItemRanges]
 ) -> Ranges:
-    """A quantity that limits leave one value got no decision if they were needed for a bound when it was opened."""
+    """Fix each throughput for which the capacities leave only one value.
+
+    Such a throughput may have no decision variable, if the capacities were applied when the decisions were declared.
+    """
     if not limits or all(least == most for items in ranges.values() for least, most in items.values()):
         return ranges
     for limit in limits:

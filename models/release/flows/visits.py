@@ -69,7 +69,7 @@ class VisitRanges:
 def improve_policy(
     chart: Flowchart, worth: Any, adopted: tuple[float, ...], adoption: Sequence[Range]
 ) -> tuple[float, ...]:
-    """Each diversion at the end of its range that sends cases where `worth` is the higher."""
+    """One step of policy iteration: set each diversion's adoption to the end of its range that gives more `worth`."""
     of = dict(zip(chart.steps, worth.tolist(), strict=True)) | {END: 0.0}
     noise = _ROUNDING * max(map(abs, of.values()))
     gains = (of[diversion.target] - of[diversion.source] for diversion in chart.diversions)

@@ -26,7 +26,7 @@ _OF_THE_PLAN = (*OPERATION, "resources", "order", "unfinished", "agreed", "max_c
 
 def as_is(data: Json) -> Json:
     """Nothing more is built and no team is paid; the process runs its cheapest way with the features that are done."""
-    # What is held costs the same with or without the plan, so it is no part of the savings.
+    # A resource in use already costs the same with or without the plan, so it is no part of the savings.
     held = {name: resource for name, resource in data.get("resources", {}).items() if resource.get("held")}
     return {
         **{key: value for key, value in data.items() if key not in _OF_THE_PLAN},
@@ -197,7 +197,7 @@ def _may_be_never(planned: Json) -> bool:
 
 
 def _repeat_previous_period(solution: Json) -> Json:
-    """In a last period of no days any service is free, so none there may justify a feature."""
+    """An empty last period runs the services of the one before, so that it keeps no unused feature in the plan."""
     return solution | {key: [*solution[key][:-1], solution[key][-2]] for key in OPERATION if key in solution}
 
 

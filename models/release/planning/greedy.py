@@ -20,7 +20,7 @@ from .step_savings import bundles_by_saving, typical_value
 
 Ranker = Callable[[set[str], set[str]], Iterator[tuple[float, frozenset[str]]]]
 _SHARING = 0.35
-_LARGE_BACKLOG = 400  # features; with fewer, the search's first move replaces the greedy plan anyway
+_LARGE_BACKLOG = 400  # features; with fewer, the search's first move replaces the greedy plan, so tuning it is no use
 
 
 def with_prerequisites(features: Json) -> dict[str, frozenset[str]]:

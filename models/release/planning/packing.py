@@ -1,4 +1,4 @@
-"""Fill releases one feature at a time, within the rules on what is built. The process's own limits are not known."""
+"""First-fit packing of features into releases, within team capacity, the budget, due releases and exclusions."""
 
 from __future__ import annotations
 

@@ -88,7 +88,7 @@ class NetworkRecourse:
         return self._known[period, usable]
 
     def _with_neighbours(self, usable: Usable) -> list[Usable]:
-        """Where a first part of the order has arrived, other samples are likely to have a few features more or less."""
+        """One batch to solve. If the first n features arrived, other samples will have a few more or fewer."""
         count = usable.bit_length()
         if usable != (1 << count) - 1:
             return [usable]

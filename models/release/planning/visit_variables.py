@@ -37,7 +37,7 @@ def open_visits(data: Json, certain: list[list[str]], possible: list[list[str]])
 
 
 def _routes_are_sampled(data: Json) -> bool:
-    """Only a trace for pricing samples has markers here. It works the visits out, and is never solved."""
+    """Whether arrivals or shares are markers, as in a Monte Carlo trace. That computes visits, and is never solved."""
     process = data["process"]
     effects = (each for feature in data["features"].values() for each in feature.get("effects", ()))
     values = [

@@ -1,4 +1,4 @@
-"""Figures that compare a release plan with As-Is, and what `dgal.explain` asks about it."""
+"""The `metrics` hook, for `sweep` and `pareto`, and the `questions` hook, for `explain`."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a plan gains over the agreed plan or, where there is none, over the usual way of ranking."""
+"""Compare a plan's NPV with that of the agreed plan or, if there is none, of ranking by value per point."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The room that a plan leaves in each team."""
+"""The capacity that a plan leaves unused, by team and release."""
 
 from __future__ import annotations
 

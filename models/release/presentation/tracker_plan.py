@@ -1,4 +1,4 @@
-"""Give a plan to a tracker, and read it back from the table that a report holds."""
+"""Convert a plan to the rows that `dgal export` writes, and read a plan back from a report for --start."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Fit a process that was imported after a release to the scenario's features, so that no effect counts twice."""
+"""Import a process again after a release, without counting the delivered features' effects twice."""
 
 from .reconcile import reconcile
 

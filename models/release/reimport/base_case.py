@@ -1,4 +1,4 @@
-"""Today's process by a scenario's own figures. The scenario may be unfinished, so what cannot be told is None."""
+"""The visits and minutes that a scenario predicts for its current process. Blank inputs give no figure."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Restate the diversions still to come as shares of the branches that a file measures."""
+"""Rescale the diversions of unbuilt features, once an import has changed the branch shares that they act on."""
 
 from __future__ import annotations
 

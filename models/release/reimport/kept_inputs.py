@@ -1,4 +1,4 @@
-"""Keep what a scenario says about its process and a file cannot show: costs, and ways that no case takes yet."""
+"""Keep the inputs that an imported file cannot show: costs, pay rates, and steps that no case reaches yet."""
 
 from __future__ import annotations
 
@@ -49,7 +49,10 @@ def keep_unseen(process: Json, earlier: Json, effects: list[FeatureEffect], fore
 
 
 def _still_needed(before: Json, steps: Json, effects: list[FeatureEffect], forecast: Json) -> list[str]:
-    """Any other missing step may have a new name, and keeping it would hide that its effects are lost."""
+    """The missing steps to keep: those that no case reaches yet, or that a done feature bypasses.
+
+    Any other missing step may have been renamed, and keeping it would hide that its effects are lost.
+    """
     bypassed = {each.effect.get("from") for each in effects if each.in_force}
     named = {each.effect.get("to") for each in effects} | {each.effect.get("step") for each in effects if each.in_force}
     awaited = {each.effect.get(key) for each in effects if not each.in_force for key in ("step", "from")}

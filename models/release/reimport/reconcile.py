@@ -1,4 +1,4 @@
-"""Mark the effects that an imported process already shows, and set the forecast beside what it measures."""
+"""Mark the effects that an imported process already includes, and compare its figures with the forecast."""
 
 from __future__ import annotations
 

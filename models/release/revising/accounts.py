@@ -1,4 +1,4 @@
-"""What a finished release leaves behind: points in operation, money spent, resources, services and work under way."""
+"""The bookkeeping of `advance`: update the budget, points in operation, resources and carried-over work."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What `agree` and `advance` share: the scenario that they start from, and how they tell what they change."""
+"""Helpers of `agree` and `advance`: a validated copy of the scenario, and formatting for their messages."""
 
 from __future__ import annotations
 

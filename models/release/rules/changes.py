@@ -1,4 +1,4 @@
-"""How a plan differs from the one that people last agreed on."""
+"""The features that depart from the agreed plan, and the `max_changes` constraint on their number."""
 
 from __future__ import annotations
 

@@ -7,7 +7,7 @@ from typing import Any
 
 
 def equal(a: Any, b: Any) -> Any:
-    """`a == b`, where two floats may differ in their last digits. That spares dgal a second run to forgive them."""
+    """`a == b`, where two floats may differ in their last digits. This saves the engine's second run of the model."""
     if isinstance(a, float | int) and isinstance(b, float | int) and math.isclose(a, b, rel_tol=1e-12):
         return True
     return a == b
