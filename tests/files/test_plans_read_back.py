@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import dgal
-from dgal.cli.running import _holding
+from dgal.cli.running import with_earlier_plan
 
 PAPER = {"TF1": 1, "BF1": 1, "BF3": 2, "BF2": 3, "BF4": 4}
 
@@ -18,7 +18,7 @@ def test_a_result_or_a_report_gives_its_plan_and_order_again(patent, tmp_path, s
     first = dgal.simulate(patent.updated({"plan": PAPER | {"=X": 2}, "order": ["=X"]}))
     file = tmp_path / f"plan{suffix}"
     file.write_text(json.dumps(first.to_dict())) if suffix == ".json" else first.report(file)
-    again = dgal.simulate(_holding(patent, file))
+    again = dgal.simulate(with_earlier_plan(patent, file))
     assert again.output["plan"] == PAPER | {"=X": 2, "007": None}
     assert (again.output["order"], again.objective) == (first.output["order"], first.objective)
 
@@ -35,7 +35,7 @@ def test_a_result_or_a_report_gives_its_plan_and_order_again(patent, tmp_path, s
 def test_a_faulty_row_is_named(patent, tmp_path, rows, message):
     (file := tmp_path / "plan.csv").write_text(f"Key,Release,Rank\n{rows}\n")
     with pytest.raises(dgal.InputError, match=message):
-        _holding(patent, file)
+        with_earlier_plan(patent, file)
 
 
 def test_simulate_shows_the_agreed_plan_with_pins_on_top(patent):
