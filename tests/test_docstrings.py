@@ -49,13 +49,5 @@ def test_the_example_gives_what_it_shows(name, tmp_path, monkeypatch):
     assert attempted and not failed, "".join(report)
 
 
-def is_engine_class_or_method(member):
-    source = getattr(member, "fget", None) or getattr(member, "func", member)
-    return source.__module__.startswith(("dgal.engine", "dgal.core")) and (
-        inspect.isclass(source) or "." in source.__qualname__
-    )
-
-
-def test_every_public_name_but_the_engines_classes_has_an_example():
-    lacking = [name for name, member in PUBLIC.items() if ">>>" not in (member.__doc__ or "")]
-    assert [name for name in lacking if not is_engine_class_or_method(PUBLIC[name])] == []
+def test_every_public_name_has_an_example():
+    assert [name for name, member in PUBLIC.items() if ">>>" not in (member.__doc__ or "")] == []

@@ -15,13 +15,37 @@ _PARTICULARS = re.compile(r"""(?<!\w)'[^']*'|"[^"]*"| \[[^]]*]$|\d[\d,.]*""")
 
 
 class Caution(Problem):
-    """A warning that a model's check yields. Unlike a plain Problem, it does not stop the run."""
+    """A warning that a model's check yields. Unlike a plain Problem, it does not stop the run.
+
+    Args:
+        path: The keys and list positions that lead to the value.
+        message: What is odd about it.
+
+    >>> print(dgal.Caution(("rate",), "is above 1; is it a percentage?"))
+    rate: is above 1; is it a percentage?
+    """
 
     __slots__ = ()
 
     @staticmethod
     def only(check: Check) -> Check:
-        """Mark a check that yields nothing else. It sees only faultless input, and analyses do not repeat it."""
+        """Mark a check that yields only Cautions. It then sees only faultless input, and analyses do not repeat it.
+
+        Args:
+            check: One of a model's `checks`.
+
+        Returns:
+            The same function.
+
+        >>> @dgal.Caution.only
+        ... def high_rate(data):
+        ...     if data["rate"] > 1:
+        ...         yield dgal.Caution(("rate",), "is above 1")
+        >>> with dgal.registry.private():
+        ...     loan = dgal.model("loan", checks=[high_rate])(lambda data: data)
+        ...     dgal.simulate("loan", {"rate": 5}).warnings
+        ['rate: is above 1']
+        """
         check._only_cautions = True  # type: ignore[attr-defined]
         return check
 

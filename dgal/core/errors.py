@@ -24,11 +24,26 @@ _MOST_PROBLEMS_SHOWN = 50
 
 
 class DgalError(Exception):
-    """The base of every error that dgal raises on purpose."""
+    """The base of every error that dgal raises on purpose.
+
+    >>> try:
+    ...     dgal.load("no-such-scenario")
+    ... except dgal.DgalError as error:
+    ...     print(type(error).__name__)
+    InputError
+    """
 
 
 class Problem(NamedTuple):
-    """One fault in an input: where it is, and what to do about it."""
+    """One fault in an input. A model's checks yield these.
+
+    Args:
+        path: The keys and list positions that lead to it.
+        message: What is wrong, and what to do about it.
+
+    >>> print(dgal.Problem(("items", 0, "size"), "must be above 0"))
+    items.0.size: must be above 0
+    """
 
     path: Path
     message: str
@@ -38,7 +53,15 @@ class Problem(NamedTuple):
 
 
 class InputError(DgalError):
-    """The input, a file or an option is wrong. `problems` lists every fault found."""
+    """The input, a file or an option is wrong.
+
+    Args:
+        problems: A message, or a `Problem` for each fault. The attribute of this name is always a list of Problems.
+        path: Where the fault is, if `problems` is a message.
+
+    >>> dgal.InputError("must be above 0", ["size"]).problems
+    [Problem(path=('size',), message='must be above 0')]
+    """
 
     def __init__(self, problems: str | Iterable[Problem], path: Sequence[str | int] = ()) -> None:
         self.problems = [Problem(tuple(path), problems)] if isinstance(problems, str) else list(problems)
@@ -46,7 +69,11 @@ class InputError(DgalError):
 
     @property
     def path(self) -> str:
-        """The JSON path of the first fault."""
+        """The JSON path of the first fault.
+
+        >>> dgal.InputError("must be above 0", ["items", 0, "size"]).path
+        'items.0.size'
+        """
         return format_path(self.problems[0].path)
 
     def __str__(self) -> str:
@@ -62,11 +89,31 @@ class InputError(DgalError):
 
 
 class Undecided(InputError):
-    """Raised by a model whose input leaves a decision out. `simulate` then works that decision out."""
+    """Raised by a model whose input leaves a decision out. It takes the arguments of `InputError`.
+
+    `simulate` then works out, at best cost, the decisions that the model's `decisions` hook opens.
+
+    >>> def order(data):
+    ...     if "qty" not in data:
+    ...         raise dgal.Undecided("is not given", ["qty"])
+    ...     return {"cost": 3 * data["qty"]}
+    >>> with dgal.registry.private():
+    ...     _ = dgal.model("order", minimize="cost", decisions=lambda data: {"qty": dgal.integer(2, 9)} | data)(order)
+    ...     dgal.simulate("order", {}).solution
+    {'qty': 2}
+    """
 
 
 class ModelError(DgalError):
-    """A model does something that cannot be traced or run. `file` and `line` say where."""
+    """A model does something that cannot be traced or run. `file` and `line` say where.
+
+    Args:
+        message: The cause and the remedy.
+        place: The file and the line. By default, the innermost line of a model on the stack.
+
+    >>> print(dgal.ModelError("this divides by zero", ("shop.py", 12)))
+    shop.py:12: this divides by zero
+    """
 
     def __init__(self, message: str, place: Place | None = None) -> None:
         self.file, self.line = place or caller()
@@ -84,7 +131,14 @@ class MissingBound(ModelError):
 
 
 class SolverError(DgalError):
-    """The solver is missing or failed."""
+    """The solver is missing or failed.
+
+    >>> try:
+    ...     dgal.optimize("patent-office", solver="abacus")
+    ... except dgal.SolverError as error:
+    ...     print(error)
+    CVXPY has no solver 'abacus' installed...
+    """
 
 
 class OutOfTime(Exception):

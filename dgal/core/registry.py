@@ -19,7 +19,15 @@ Objective = str | Callable[[Any], Any]
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """A model function and what it declares about itself. docs/modelling/registering.md describes each field."""
+    """A model function and what it declares about itself. `dgal.model` makes one and registers it.
+
+    Args:
+        name: What scenarios and the command line call it.
+        function: The model, from an input to an output. docs/modelling/registering.md describes the other fields.
+
+    >>> dgal.Model(name="order", function=lambda data: {"cost": 3 * data["qty"]}, minimize="cost").kind
+    'model'
+    """
 
     name: str
     function: Callable[[Any], Any]
@@ -49,12 +57,22 @@ class Model:
 
     @property
     def summary(self) -> str:
-        """The first line of the function's docstring."""
+        """The first line of the function's docstring.
+
+        >>> def order(data):
+        ...     "The cost of an order."
+        >>> dgal.Model(name="order", function=order).summary
+        'The cost of an order.'
+        """
         return (self.function.__doc__ or "").strip().partition("\n")[0]
 
 
 class Registry:
-    """Models by name. `dgal.registry` is the one that dgal uses."""
+    """Models by name. `dgal.registry` is the one that dgal uses. It supports `in`, `[name]` and iteration over names.
+
+    >>> dgal.load("patent-office").model in dgal.registry
+    True
+    """
 
     def __init__(self) -> None:
         self._shared: dict[str, Model] = {}
@@ -82,7 +100,17 @@ class Registry:
                 warnings.warn(f"the models of {entry.value!r} could not be loaded: {error}", stacklevel=2)
 
     def add(self, entry: Model, *, replace: bool = False) -> None:
-        """Register `entry`. A name that is taken raises a ModelError, unless `replace` is true."""
+        """Register a model.
+
+        Args:
+            entry: The `Model`.
+            replace: Whether it may take the place of one of that name. Otherwise that raises a ModelError.
+
+        >>> with dgal.registry.private():
+        ...     dgal.registry.add(dgal.Model(name="echo", function=lambda data: data))
+        ...     dgal.simulate("echo", {"x": 4}).output
+        {'x': 4}
+        """
         models = self._models()
         if entry.name in models and not replace:
             owner = getattr(models[entry.name].function, "__module__", "another module")
@@ -93,7 +121,17 @@ class Registry:
         models[entry.name] = entry
 
     def get(self, name: str) -> Model:
-        """The `Model` of this name. An unknown name raises an InputError."""
+        """Look a model up.
+
+        Args:
+            name: Its name. An unknown one raises an InputError.
+
+        Returns:
+            The `Model`.
+
+        >>> dgal.registry.get(dgal.load("patent-office").model).maximize
+        'npv'
+        """
         models = self._models()
         if name not in models:
             raise InputError(
@@ -103,12 +141,33 @@ class Registry:
         return models[name]
 
     def of(self, function: Callable[[Any], Any]) -> Model:
-        """The entry of a registered function, or a bare one for any other function."""
+        """Look a model up by its function.
+
+        Args:
+            function: Any model function.
+
+        Returns:
+            Its registered `Model`, or else one that declares nothing.
+
+        >>> def order(data): ...
+        >>> dgal.registry.of(order).name
+        'order'
+        """
         found = next((entry for entry in self._models().values() if entry.function is function), None)
         return found or Model(name=getattr(function, "__name__", "model"), function=function)
 
     def names(self, kind: str | None = None) -> list[str]:
-        """The sorted names of all models, or of those of one `kind`, such as `service`."""
+        """List the models.
+
+        Args:
+            kind: Only those of this kind, such as "service".
+
+        Returns:
+            Their names, sorted.
+
+        >>> dgal.load("patent-office").model in dgal.registry.names("model")
+        True
+        """
         return sorted(name for name, entry in self._models().items() if kind in (None, entry.kind))
 
     __getitem__ = get
@@ -121,7 +180,16 @@ class Registry:
 
     @contextmanager
     def private(self) -> Iterator[Registry]:
-        """Within the block, registrations go to a copy that other threads do not see and that ends with it."""
+        """Within the block, registrations go to a copy that other threads do not see and that ends with it.
+
+        Returns:
+            A context manager, which gives this registry.
+
+        >>> with dgal.registry.private():
+        ...     echo = dgal.model("echo")(lambda data: data)
+        >>> "echo" in dgal.registry
+        False
+        """
         token = self._private.set(dict(self._models()))
         try:
             yield self

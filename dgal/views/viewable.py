@@ -66,6 +66,7 @@ class Result(engine.Result, Viewable):
         output: What the model returns for `solution`.
         violations: The constraints that `solution` breaks.
         conflict: Where there is no solution, constraints that cannot all hold.
+        warnings: Likely slips in the input or the model.
 
     >>> best = dgal.optimize("patent-office")
     >>> best.status, round(best.savings), best.output["plan"]["BF1"]

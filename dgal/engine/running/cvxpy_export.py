@@ -24,26 +24,56 @@ _BASELINE_SECONDS = 60
 
 
 class Trace:
-    """The mixed-integer linear program of a model, as `dgal.trace` gives it."""
+    """The mixed-integer linear program of a model, as `dgal.trace` gives it.
+
+    >>> trace = dgal.trace(lambda data: data, {"qty": dgal.integer(2, 9)}, minimize="qty")
+    >>> problem = trace.to_cvxpy()
+    >>> _ = problem.solve(solver="HIGHS")
+    >>> trace.result(problem).solution
+    {'qty': 2}
+    """
 
     def __init__(self, traced: Traced, viewable: Callable[[Result], Result] = lambda found: found) -> None:
         self._traced, self._viewable = traced, viewable
 
     @property
     def size(self) -> dict[str, int]:
-        """The numbers of variables, whole variables, constraints and nonzero coefficients."""
+        """The numbers of variables, whole variables, constraints and nonzero coefficients.
+
+        >>> dgal.trace(lambda data: data, {"qty": dgal.integer(2, 9)}, minimize="qty").size
+        {'variables': 1, 'whole': 1, 'constraints': 0, 'nonzeros': 0}
+        """
         matrix, whole = self._traced.program.matrix, int(self._traced.program.integral.sum())
         return {"variables": matrix.shape[1], "whole": whole, "constraints": matrix.shape[0], "nonzeros": matrix.nnz}
 
     def to_cvxpy(self) -> Any:
-        """The `cvxpy.Problem`, whose optimal value is the model's objective."""
+        """Hand the program to CVXPY.
+
+        Returns:
+            A new `cvxpy.Problem`, whose optimal value is the model's objective.
+
+        >>> trace = dgal.trace(lambda data: data, {"qty": dgal.integer(2, 9)}, minimize="qty")
+        >>> float(trace.to_cvxpy().solve(solver="HIGHS"))
+        2.0
+        """
         return self._form.new_problem()
 
     def variable(self, path: str) -> Any:
-        """The decision at `path` in the input (dotted, or a JSON Pointer), in the variables of `to_cvxpy()`.
+        """A decision, in the variables of `to_cvxpy()`.
 
-        A number or a boolean gives a scalar expression. A choice or a subset gives a dict, from each option to an
-        expression that is 1 where it is taken and else 0: `trace.variable("plan.BF4")[2] == 1`.
+        Args:
+            path: Its place in the input: dotted, or a JSON Pointer.
+
+        Returns:
+            For a number or a boolean, a scalar expression. For a choice or a subset, a dict from each option to an
+            expression that is 1 where it is taken and else 0: `trace.variable("plan.BF4")[2] == 1`.
+
+        >>> import cvxpy
+        >>> trace = dgal.trace(lambda data: data, {"qty": dgal.integer(2, 9)}, minimize="qty")
+        >>> problem = trace.to_cvxpy()
+        >>> tighter = cvxpy.Problem(problem.objective, [*problem.constraints, trace.variable("qty") >= 5])
+        >>> float(tighter.solve(solver="HIGHS"))
+        5.0
         """
         symbol = self._symbols.get(format_path(split_path(path))) if isinstance(path, str) else None
         if symbol is None:
@@ -57,13 +87,18 @@ class Trace:
         return own[0]
 
     def result(self, problem: Any) -> Result:
-        """The Result of running the model on the answer to `problem`, a solved problem built from `to_cvxpy()`.
+        """Run the model on the answer that CVXPY found.
 
-        It is `feasible` at best, since dgal cannot vouch for the proof of a solve that it did not set up.
+        Args:
+            problem: A solved problem, built from `to_cvxpy()`.
 
-            problem = trace.to_cvxpy()
-            problem.solve()
-            trace.result(problem).output
+        Returns:
+            A `Result`. It is `feasible` at best, since dgal cannot vouch for a proof that it did not set up.
+
+        >>> trace = dgal.trace(lambda data: data, {"qty": dgal.integer(2, 9)}, minimize="qty")
+        >>> _ = (problem := trace.to_cvxpy()).solve(solver="HIGHS")
+        >>> trace.result(problem).status
+        'feasible'
         """
         task = self._traced.task
         found = self._checked(problem).result(task, lambda: baseline(task, time.monotonic() + _BASELINE_SECONDS))

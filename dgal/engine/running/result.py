@@ -18,7 +18,16 @@ TOO_WIDE = "A range is too wide for the solver to prove anything. Narrow"
 
 
 class Violation(str):
-    """A broken constraint, as a sentence. `amount` is how far it misses, where that can be measured."""
+    """A broken constraint, as a sentence.
+
+    Args:
+        name: The constraint's name.
+        amount: How far it misses, where that can be measured.
+
+    >>> broken = dgal.simulate(lambda data: {"constraints": {"enough": data["qty"] >= 10}}, {"qty": 8}).violations[0]
+    >>> broken, broken.name, broken.amount
+    ('enough (off by 2)', 'enough', 2.0)
+    """
 
     name: str
     amount: float | None
@@ -42,7 +51,15 @@ class RaisedLimit(NamedTuple):
 
 @dataclass(frozen=True)
 class Progress:
-    """The state of a running `optimize`. The figures are the solver's, not yet checked by the model."""
+    """The state of a running `optimize`. The figures are the solver's, not yet checked by the model.
+
+    Attributes:
+        seconds: The time since the start.
+        objective, savings, bound, gap: As in a `Result`, for the best solution so far. None until known.
+
+    >>> print(dgal.Progress(seconds=3, objective=120, bound=100, gap=0.2))
+    3 s, best objective 120, bound 100, gap 20.00%
+    """
 
     seconds: float
     objective: float | None = None
@@ -53,7 +70,11 @@ class Progress:
 
     @property
     def solution(self) -> Any:
-        """On a large model, the best solution so far: the same object until a better one is found. Else None."""
+        """On a large model, the best solution so far: the same object until a better one is found. Else None.
+
+        >>> dgal.Progress(seconds=0).solution is None
+        True
+        """
         return None if self._solution is None else self._solution.run
 
     def __str__(self) -> str:
@@ -83,19 +104,7 @@ class Lazy:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
-    """What `simulate` and `optimize` found. Every figure but `bound` comes from running the model on `solution`.
-
-    Attributes:
-        status: `optimal`, `feasible`, `infeasible`, `unbounded` or `no_solution`.
-        objective: The objective's value, where there is a solution.
-        bound: No solution is better than this.
-        gap: The distance to `bound`, as a share of the savings, or of the objective where there is no baseline.
-        solution: The input with every decision filled in.
-        output: What the model returns for `solution`.
-        violations: The constraints that `solution` breaks.
-        conflict: Where there is no solution, constraints that cannot hold together.
-        warnings: Likely slips in the input or the model.
-    """
+    """What `simulate` and `optimize` found. Its subclass `dgal.Result` describes the fields, and adds the views."""
 
     status: Status
     objective: float | None = None
@@ -119,44 +128,80 @@ class Result:
 
     @property
     def baseline(self) -> float | None:
-        """The objective of the model's do-nothing case, where it has a feasible one."""
+        """The objective of the model's do-nothing case, where it has a feasible one.
+
+        >>> result = dgal.simulate("patent-office")
+        >>> result.baseline == result.baseline_output["npv"]
+        True
+        """
         return None if self._reference.run is None else float(self._reference.run.objective)
 
     @property
     def baseline_output(self) -> Any:
-        """What the model returns for its do-nothing case."""
+        """What the model returns for its do-nothing case.
+
+        >>> dgal.simulate("patent-office").baseline_output["npv"] < 0
+        True
+        """
         return None if self._reference.run is None else self._reference.run.output
 
     @property
     def savings(self) -> float | None:
-        """How much better the objective is than the baseline's."""
+        """How much better the objective is than the baseline's. None without either.
+
+        >>> round(dgal.optimize("patent-office").savings)
+        2835749
+        """
         if self.objective is None or self.baseline is None:
             return None
         return self._sign * (self.baseline - self.objective) + 0.0
 
     @property
     def risk(self) -> dict[str, Any] | None:
-        """How the solution fares on samples of the uncertain numbers, where there are any."""
+        """How the solution fares on samples of the uncertain numbers, where there are any.
+
+        >>> dgal.simulate(lambda data: {"cost": 3 * data["qty"]}, {"qty": 8}).risk is None
+        True
+        """
         risk: dict[str, Any] | None = self._risk.run
         return risk
 
     @property
     def decisions(self) -> dict[str, Any]:
-        """By path, what `solution` holds where the input had a marker or nothing."""
+        """By path, what `solution` holds where the input had a marker or nothing.
+
+        >>> dgal.optimize(lambda data: data, {"price": 3, "qty": dgal.integer(2, 9)}, minimize="qty").decisions
+        {'qty': 2}
+        """
         return decided_values(self._given, self.solution)
 
     @property
     def input(self) -> Any:
-        """The input as it was given, with its decisions still open."""
+        """The input as it was given, with its decisions still open.
+
+        >>> dgal.optimize(lambda data: data, {"qty": dgal.integer(2, 9)}, minimize="qty").input
+        {'qty': {'dgalType': 'int?', 'lb': 2, 'ub': 9}}
+        """
         return self._given
 
     @property
     def feasible(self) -> bool:
-        """Whether there is a solution that keeps every constraint."""
+        """Whether there is a solution that keeps every constraint.
+
+        >>> dgal.simulate(lambda data: {"constraints": data["qty"] >= 10}, {"qty": 8}).feasible
+        False
+        """
         return self.status in ("optimal", "feasible")
 
     def to_dict(self) -> dict[str, Any]:
-        """Strict JSON: no NaN and no Infinity."""
+        """The result as `--json` prints it.
+
+        Returns:
+            Strict JSON, with no NaN and no Infinity. It has the key "risk" only where there is one.
+
+        >>> dgal.simulate(lambda data: {"cost": 3 * data["qty"]}, {"qty": 8}).to_dict()
+        {'status': 'feasible', 'feasible': True, ..., 'solution': {'qty': 8}, 'output': {'cost': 24}}
+        """
         violations = [{"name": broken.name, "amount": broken.amount} for broken in self.violations]
         keys = _KEYS if self.risk is None else [*_KEYS, "risk"]
         return {key: violations if key == "violations" else strict(getattr(self, key)) for key in keys}

@@ -22,8 +22,11 @@ def simulate_task(task: Task, seconds: float) -> Result:
     task = task.on(task.call_hook(task.model.defaults))
     decided = complete(task, deadline)
     conflict = find_conflict(task, deadline) if decided.best is None and decided.status == "infeasible" else []
-    solved = task.on(decided.best.solution) if decided.best else None
-    found = decided._replace(bound=None).result(task, lambda: solved and baseline(solved, time.monotonic() + seconds))
+
+    def as_is() -> Evaluation | None:
+        return baseline(task.on(decided.best.solution), time.monotonic() + seconds) if decided.best else None
+
+    found = decided._replace(bound=None).result(task, as_is)
     return replace(found, conflict=conflict)
 
 
