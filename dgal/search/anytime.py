@@ -19,7 +19,7 @@ from typing import Any
 from ..core.errors import SolverError
 from ..engine import Outcome, Settings, SolverThread, Structure, relative_gap
 from ..engine.milp import VERDICTS, Program, Vector
-from .dual_bound import DualBoundProcess
+from .dual_bound import DualBoundProcess, lagrangian_bound
 from .lns import LNS
 from .neighbourhoods import Neighbourhoods
 from .probing import without_impossible_options
@@ -114,7 +114,7 @@ class _AnytimeSearch:
         if kind == "bound":
             self._bound = max(self._bound, content[0] + self._settings.reference)
         elif kind == "prices":
-            self._bound = max(self._bound, self._program.least_at(content[0]))
+            self._bound = max(self._bound, lagrangian_bound(self._program, content[0]))
         elif kind in ("point", "lns point"):
             self._offer(content[0])
             if kind == "lns point" and self._lns_decides:

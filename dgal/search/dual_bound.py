@@ -1,8 +1,9 @@
-"""The second process, which works on the dual bound: start it, hand it jobs, and pass its reports on."""
+"""The dual bound: from any dual values, and from the second process, which is handed jobs and reports back."""
 
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import pickle
 import queue
@@ -11,9 +12,25 @@ import sys
 import threading
 from typing import Any
 
+import numpy as np
+
 from ..core.errors import SolverError
 from ..engine.milp import Highs, Program, Vector
 from . import branch_and_bound
+
+_DUAL_TOLERANCE = 1e-7
+
+
+def lagrangian_bound(program: Program, prices: Vector) -> float:
+    """The least that the objective can be, with each row's limit charged at its price. Any prices give a bound."""
+    if len(prices) != len(program.row_lower) or not np.isfinite(prices).all():
+        return -math.inf
+    limits = np.where(prices > 0, program.row_lower, program.row_upper)
+    prices, limits = (np.where(np.isfinite(limits), each, 0.0) for each in (prices, limits))
+    costs = program.cost - program.matrix.T @ prices
+    ends = np.where(costs > 0, program.lower, program.upper)
+    ends[np.isinf(ends) & (np.abs(costs) <= _DUAL_TOLERANCE)] = 0.0
+    return float(program.offset + (prices * limits).sum() + (costs * ends).sum())
 
 
 class DualBoundProcess:

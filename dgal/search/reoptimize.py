@@ -16,6 +16,7 @@ import numpy as np
 
 from ..engine import Outcome, Structure
 from ..engine.milp import Highs, Mask, Program, Vector, presolved
+from .dual_bound import lagrangian_bound
 from .lns import LNS
 from .neighbourhoods import Neighbourhoods
 from .repair import complete_solution
@@ -60,7 +61,7 @@ class Reoptimizer:
     def quick_bound(self, bounds: Bounds) -> float:
         """A dual bound from reduced costs alone. It is weak, but takes milliseconds."""
         program = self._within(bounds)
-        return math.inf if program is None else program.least_at(self._lp_at_root[1]) * self._cost_unit
+        return math.inf if program is None else lagrangian_bound(program, self._lp_at_root[1]) * self._cost_unit
 
     def solve(self, bounds: Bounds, start: dict[int, float], seconds: float, deadline: float) -> Outcome:
         """Points and a dual bound within `bounds`. Aim to take `seconds`, but seek a first point until `deadline`."""
@@ -110,7 +111,8 @@ class Reoptimizer:
         if lp.status == "kInfeasible":
             return math.inf, None
         relaxed = lp.point() if lp.status == "kOptimal" else None
-        return max(map(program.least_at, (root_duals, np.array(lp.getSolution().row_dual)))), relaxed
+        duals = root_duals, np.array(lp.getSolution().row_dual)
+        return max(lagrangian_bound(program, each) for each in duals), relaxed
 
     def _repaired(
         self, program: Program, start: dict[int, float], relaxed: Vector | None, aim: float, deadline: float

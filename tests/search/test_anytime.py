@@ -24,7 +24,7 @@ from dgal.engine.solving import driver
 from dgal.engine.solving.presolve import simplified
 from dgal.files.tasks import prepare
 from dgal.search import anytime, rounding
-from dgal.search.dual_bound import DualBoundProcess
+from dgal.search.dual_bound import DualBoundProcess, lagrangian_bound
 from dgal.search.neighbourhoods import Neighbourhoods
 from dgal.search.probing import without_impossible_options
 
@@ -83,8 +83,8 @@ def test_an_lp_that_is_cut_short_still_gives_a_true_bound():
         kind, prices = inbox.get(timeout=60)
     whole = Highs.solved(lp, math.inf)
     least = whole.getInfo().objective_function_value
-    assert kind == "prices" and -math.inf < lp.least_at(prices) < least
-    assert lp.least_at(numpy.array(whole.getSolution().row_dual)) == pytest.approx(least)
+    assert kind == "prices" and -math.inf < lagrangian_bound(lp, prices) < least
+    assert lagrangian_bound(lp, numpy.array(whole.getSolution().row_dual)) == pytest.approx(least)
 
 
 def test_a_wrong_heuristic_cannot_get_in(always_search):

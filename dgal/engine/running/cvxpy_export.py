@@ -114,7 +114,7 @@ class Trace:
         best = task.evaluate(self._traced.binding.filled(point.tolist()))
         decided = Decided("infeasible" if best.violations else "feasible", best)
         expected = program.value(point)
-        if task.sign * (best.objective or 0.0) > expected + 1e-6 * (program.cost_unit + abs(expected)):
+        if task.cost(best) > expected + 1e-6 * (program.cost_unit + abs(expected)):
             worse = f"The model gives a worse objective for this solution than the solver's {task.sign * expected:g}."
             return decided._replace(warnings=(worse,))
         return decided

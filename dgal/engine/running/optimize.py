@@ -32,7 +32,7 @@ def optimize_task(
     except KeyboardInterrupt:
         return Result(status="no_solution", optimized=True, interrupted=True, name=task.name, model=task.model)
 
-    base = None if as_is is None else task.sign * (as_is.objective or 0.0)
+    base = None if as_is is None else task.cost(as_is)
     latest: deque[Lazy] = deque(maxlen=1)
 
     def report(value: float, bound: float) -> bool:
@@ -80,10 +80,10 @@ def _unless_clearly_better(task: Task, found: Decided, incumbent: Evaluation, se
     """The incumbent, unless `found` is better by more than the gap."""
 
     def within_gap(other: float) -> bool:
-        gap = relative_gap(task.sign * (incumbent.objective or 0.0), other, settings.reference, found.cost_unit)
+        gap = relative_gap(task.cost(incumbent), other, settings.reference, found.cost_unit)
         return gap is not None and gap <= settings.gap
 
-    if found.status == "unbounded" or (found.best and not within_gap(task.sign * (found.best.objective or 0.0))):
+    if found.status == "unbounded" or (found.best and not within_gap(task.cost(found.best))):
         return found
     proved = found.status == "optimal" and found.bound is not None and within_gap(found.bound)
     return found._replace(status="optimal" if proved else "feasible", best=incumbent)

@@ -45,7 +45,7 @@ def decide(
             best = task.evaluate(opened)
             if best.violations and not lenient:
                 return Decided("infeasible")
-            return Decided("optimal", best, task.sign * (best.objective or 0.0))
+            return Decided("optimal", best, task.cost(best))
         try:
             traced = Traced(task, opened, settings.deadline, lenient=lenient)
         except MissingBound:
@@ -56,7 +56,7 @@ def decide(
                 return so_far
             if so_far.best is None:
                 raise
-            value, starts = task.sign * (so_far.best.objective or 0.0), [*starts, so_far.best.solution]
+            value, starts = task.cost(so_far.best), [*starts, so_far.best.solution]
             traced = Traced(task, opened, settings.deadline, lenient=lenient, cutoff=value + (1e-3 * abs(value) or 1))
             began = time.monotonic()
         settings = replace(settings, deadline=settings.deadline - _CHECKING_SHARE * (time.monotonic() - began))

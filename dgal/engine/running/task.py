@@ -58,6 +58,8 @@ class Evaluation:
 
 @dataclass(frozen=True)
 class Task:
+    """A model with its input and objective: what every solve and analysis starts from."""
+
     model: Model
     data: Any
     name: str = ""
@@ -80,6 +82,10 @@ class Task:
     def aim(self) -> tuple[float, str | None]:
         """The sign, and the path of the objective where it has one."""
         return self.sign, self.goal if isinstance(self.goal, str) else None
+
+    def cost(self, run: Evaluation) -> float:
+        """The objective of a run, as it is minimized."""
+        return self.sign * (run.objective or 0.0)
 
     def on(self, data: Any) -> Task:
         return replace(self, data=data)

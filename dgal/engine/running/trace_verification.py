@@ -1,6 +1,6 @@
 """Verify a trace against the model's run on numbers at the same solution.
 
-Where there is none, plain Python is right: the trace is mended and solved again, or the model is refused.
+Where they differ, plain Python is right: the trace is mended and solved again, or the model is refused.
 """
 
 from __future__ import annotations
@@ -88,7 +88,7 @@ def probe_neighbours(traced: Traced, point: Sequence[float], to_beat: float) -> 
             numbers = task.evaluate(binding.filled(probe))
         except DgalError:  # the model need not run at a point that the solver never chose
             continue
-        if not numbers.violations and task.sign * (numbers.objective or 0.0) < to_beat:
+        if not numbers.violations and task.cost(numbers) < to_beat:
             verified_against_trace(traced, probe)
 
 

@@ -75,7 +75,7 @@ def verified_or_retraced(traced: Traced, outcome: Outcome, settings: Settings, l
         best = _checked(traced, point, settings.deadline, lenient)
         if best.violations and (not lenient or traced.program.broken_rows(point).any()):
             continue
-        value = task.sign * (best.objective or 0.0)
+        value = task.cost(best)
         if bound is not None and value < bound - 1e-6 * (unit + abs(bound)):
             bound = None  # the model has just refuted it
         bound = None if bound is None else min(bound, value)
@@ -96,10 +96,10 @@ def _checked(traced: Traced, point: Vector, deadline: float, lenient: bool) -> E
     except ModelError:
         return verified_against_trace(traced, point.tolist())
     rounding = 1e-9 * (abs(program.cost) @ abs(point) + abs(program.offset))
-    if abs(task.sign * (best.objective or 0.0) - expected) <= rounding and (lenient or not best.violations):
+    if abs(task.cost(best) - expected) <= rounding and (lenient or not best.violations):
         return best
     agreed = verified_against_trace(traced, point.tolist())
-    as_good = task.sign * ((best.objective or 0.0) - (agreed.objective or 0.0)) <= 0
+    as_good = task.cost(best) <= task.cost(agreed)
     return best if task.model.tidy and as_good and best.violations == agreed.violations else agreed
 
 
@@ -115,14 +115,14 @@ def tidied(task: Task, solution: Any, value: float, deadline: float, lenient: bo
             edited = task.evaluate(base)
         except DgalError:
             return None
-        no_worse = task.sign * (edited.objective or 0.0) <= value + 1e-6 + 1e-10 * abs(value)
+        no_worse = task.cost(edited) <= value + 1e-6 + 1e-10 * abs(value)
         excused = untouched().violations if lenient and edited.violations else []
         return edited if no_worse and {v.name for v in edited.violations} <= {v.name for v in excused} else None
 
     if edits and (best := attempt(solution, edits)):
         return best
     best = untouched()
-    value = task.sign * (best.objective or 0.0)
+    value = task.cost(best)
     batches = [edits] if edits else []
     while batches and time.monotonic() < deadline + 1:
         batch = batches.pop()

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Settings:
+    """How long to solve, how exactly, and whom to tell on the way."""
+
     deadline: float  # on the clock of time.monotonic
     gap: float = 1e-4
     solver: str = "HIGHS"
@@ -30,6 +32,8 @@ class Settings:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a solver says of a Program, before the model has verified it."""
+
     status: Literal["optimal", "stopped", "infeasible", "unbounded", "infeasible or unbounded"]
     points: list[Vector] = field(default_factory=list)  # the preferred one first
     bound: float = -math.inf

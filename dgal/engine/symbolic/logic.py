@@ -17,6 +17,7 @@ from .truth import FALSE, TESTS, TRUE, all_of, any_of, as_truth, holds, is_numbe
 
 
 def flat(values: Iterable[Any]) -> Iterator[Any]:
+    """The numbers, conditions and symbols in any nesting of lists, dicts, generators and arrays."""
     for value in values:
         if isinstance(value, int | float | Symbol):
             yield value

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import math
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -18,7 +17,6 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 FEASIBILITY = 1e-6
-_DUAL_TOLERANCE = 1e-7
 NOISE = 1e-13  # a coefficient below this is what rounding left behind
 WIDEST = 1e5  # the most that a big-M may exceed the rest of its row by, for a solver's proof to count
 
@@ -53,17 +51,6 @@ class Program:
 
     def value(self, x: Vector) -> float:
         return float((self.cost * x).sum() + self.offset)  # BLAS would leave a thread spinning on the other core
-
-    def least_at(self, prices: Vector) -> float:
-        """The least that the objective can be, with each row's limit charged at its price. Any prices give a bound."""
-        if len(prices) != len(self.row_lower) or not np.isfinite(prices).all():
-            return -math.inf
-        limits = np.where(prices > 0, self.row_lower, self.row_upper)
-        prices, limits = (np.where(np.isfinite(limits), each, 0.0) for each in (prices, limits))
-        costs = self.cost - self.matrix.T @ prices
-        ends = np.where(costs > 0, self.lower, self.upper)
-        ends[np.isinf(ends) & (np.abs(costs) <= _DUAL_TOLERANCE)] = 0.0
-        return float(self.offset + (prices * limits).sum() + (costs * ends).sum())
 
     def rounded(self, x: Vector) -> Vector:
         return np.where(self.integral, np.round(x), x)
