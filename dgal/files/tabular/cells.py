@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import functools
 import json
 import math
 import re
@@ -227,13 +228,22 @@ def _as_json(value: Any) -> str:
 
 def header_key(text: Any) -> str:
     """Headers match whatever their case, spacing and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", str(text))).casefold()
+    return _letters_and_digits(str(text))
+
+
+@functools.lru_cache(maxsize=4096)  # every label is compared with every title, after each edit in the GUI too
+def _letters_and_digits(text: str) -> str:
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text)).casefold()
 
 
 def names_column(header: Any, titles: Iterable[str]) -> bool:
     """Whether `header` is one of `titles`, with or without a unit in brackets after it."""
-    without_unit = BRACKETED_UNIT.sub("", str(header))
-    return not is_blank(header) and bool({header_key(header), header_key(without_unit)} & set(map(header_key, titles)))
+    return not _spellings("" if header is None else str(header)).isdisjoint(map(_letters_and_digits, titles))
+
+
+@functools.lru_cache(maxsize=4096)
+def _spellings(header: str) -> frozenset[str]:
+    return frozenset(() if is_blank(header) else map(header_key, (header, BRACKETED_UNIT.sub("", header))))
 
 
 def column_letter(index: int) -> str:

@@ -42,7 +42,9 @@ def find_header(grid: Sequence[Sequence[Any]], columns: Sequence[Column]) -> Hea
 def unit_fault(header: Any, column: Column) -> str | None:
     """What is wrong where a header states a unit that contradicts its column's."""
     stated = BRACKETED_UNIT.search(str(header))
-    if column.kind != "number" or not stated or _measures(stated[1]) <= _measures(column.header):
+    if column.kind != "number" or not stated or header == column.header:
+        return None
+    if _measures(stated[1]) <= _measures(column.header):
         return None
     return (
         f"{header!r} gives another unit than {column.header!r} ({column.hint}). "

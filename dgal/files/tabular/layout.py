@@ -118,9 +118,10 @@ class Layout:
     def read(self, rows: Rows, notation: Notation | None = None) -> Reading:
         """Without a `notation`, the cells' own numbers say which decimal mark they use."""
         reading = Reading(notation or Notation.of(self._numeric_cells(rows)))
+        titled = [(_titles(entry[0]), entry) for entry in self._settings]
         for position, (label, cell, _) in enumerate(rows.get(SETTINGS.name, ())):
             place = Place(SETTINGS.name, position, 1)
-            known = next((entry for entry in self._settings if names_column(label, _titles(entry[0]))), None)
+            known = next((entry for titles, entry in titled if names_column(label, titles)), None)
             if known and (fault := unit_fault(label, known[0])):
                 reading.faults.append((place.beside(0), fault))
             elif known:
