@@ -98,7 +98,9 @@ class Intervals:
             return
         least = least if least > old_least * (1 + _PROGRESS) else old_least
         most = most if most < old_most * (1 - _PROGRESS) else old_most
-        if (least == old_least and most == old_most) or least > min(_UNBOUNDED, most + 1e-9 * max(least, 1.0)):
+        if (least == old_least and most == old_most) or least > _UNBOUNDED:
+            return
+        if least > most and least > most + 1e-9 * max(least, 1.0):
             return
         if most < 1e-100:
             least = most = old_least
@@ -110,21 +112,26 @@ class Intervals:
     def _apply_linear(self, rule: Linear) -> None:
         least, most = self._least, self._most
         _, terms, lower, upper = rule
-        lows, highs = [], []
-        for quantity, coefficient, optional in terms:
-            small, large = 0.0 if optional else coefficient * least[quantity], coefficient * most[quantity]
-            lows.append(small if coefficient > 0 else large)
-            highs.append(large if coefficient > 0 else small)
         # Sums before and after each term: taking a huge term back out of a total would lose the rest.
-        lows_after, highs_after = _sums_after(lows), _sums_after(highs)
-        low_before = high_before = 0.0
-        for k, (quantity, coefficient, _) in enumerate(terms):
+        low_before = high_before = low_after = high_after = 0.0
+        backwards = []
+        for quantity, coefficient, optional in reversed(terms):
+            low, high = 0.0 if optional else coefficient * least[quantity], coefficient * most[quantity]
+            if coefficient < 0:
+                low, high = high, low
+            backwards.append((quantity, coefficient, low, high, low_after, high_after))
+            low_after += low
+            high_after += high
+        for quantity, coefficient, low, high, low_after, high_after in reversed(backwards):
             if least[quantity] != most[quantity]:
-                a = (lower - (high_before + highs_after[k])) / coefficient
-                b = (upper - (low_before + lows_after[k])) / coefficient
-                self.narrow(quantity, *((a, b) if coefficient > 0 else (b, a)))
-            low_before += lows[k]
-            high_before += highs[k]
+                start = (lower - (high_before + high_after)) / coefficient
+                end = (upper - (low_before + low_after)) / coefficient
+                if coefficient < 0:
+                    start, end = end, start
+                if start > least[quantity] or end < most[quantity]:
+                    self.narrow(quantity, start, end)
+            low_before += low
+            high_before += high
 
     def _apply_either(self, rule: Either) -> None:
         least, most = self._least, self._most
@@ -163,11 +170,3 @@ class Intervals:
         if rank == len(column) and numpy.allclose(matrix @ values, sides, atol=1e-9):
             for quantity, value in zip(column, values.tolist(), strict=True):
                 self.narrow(quantity, value, value)
-
-
-def _sums_after(values: list[float]) -> list[float]:
-    sums, total = [0.0] * len(values), 0.0
-    for k in range(len(values) - 1, 0, -1):
-        total += values[k]
-        sums[k - 1] = total
-    return sums
