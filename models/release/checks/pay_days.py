@@ -10,9 +10,9 @@ from dgal import Caution
 from ...shared.plans import is_open, open_plan, plan_given
 from ...shared.schema import Json
 from ..calendar import discount_factor, period_days
-from ..planning.configurations import typical
+from ..planning.configurations import Configuration, configurations_by_step, typical
 from ..planning.decisions import as_is
-from ..planning.greedy import suggest_plan
+from ..planning.greedy import cheapest_configurations, suggest_plan, with_prerequisites
 from ..presentation.payback import HALF_A_CENT, accrued_costs
 from ..rules.release_schedule import OPERATION, release_schedule
 from ..teams import development_terms
@@ -57,11 +57,12 @@ def _by_pricing(given: Json, month: int) -> str:
     data = typical({key: value for key, value in given.items() if key not in (*kept, "order")}) | kept
     pinned = {name: None if is_open(release) else release for name, release in plan_given(data).items()}
     plans = {"the plan as given": data | {"plan": pinned}} if any(pinned.values()) else {}
+    ways_of = configurations_by_step(data["network"], with_prerequisites(data["features"])) if "network" in data else []
     if any(map(is_open, (opened := open_plan(data, len(data["releases"])))["plan"].values())):
-        plans["a first plan"] = data | {"plan": suggest_plan(opened)["plan"]}
-    baseline = _output(as_is(data))
+        plans["a first plan"] = data | {"plan": suggest_plan(opened, ways_of)["plan"]}
+    baseline = _output(as_is(data), ways_of)
     for label, planned in plans.items():
-        output = _output(planned)
+        output = _output(planned, ways_of)
         late, soon = (_savings(planned | terms, output, baseline) for terms in ({}, {"pay_every": month}))
         if abs(soon - late) <= max(_MATERIAL * min(abs(late), abs(soon)), HALF_A_CENT):
             continue
@@ -72,10 +73,10 @@ def _by_pricing(given: Json, month: int) -> str:
     return ""
 
 
-def _output(data: Json) -> Json:
+def _output(data: Json, ways_of: list[list[Configuration]]) -> Json:
     rest = {key: value for key, value in data.items() if key not in OPERATION}
     if "network" in data:
-        cheapest = suggest_plan(open_plan(rest, len(data["releases"]))).get("active", [])
+        cheapest = cheapest_configurations(ways_of, plan_given(data), len(period_days(data)))
         given = data.get("active", cheapest)
         rest["active"] = [own if isinstance(own, list) else way for own, way in zip(given, cheapest, strict=False)]
     return release_schedule(rest)

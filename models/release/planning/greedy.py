@@ -113,7 +113,7 @@ def bundle_ranker(
     )
 
 
-def suggest_plan(data: Json) -> Json:
+def suggest_plan(data: Json, ways_of: list[list[Configuration]] | None = None) -> Json:
     """Take features by daily saving per point, and put each in the first release with room.
 
     Under a limit on changes, do so on top of the agreed plan, and stop at the limit.
@@ -121,7 +121,7 @@ def suggest_plan(data: Json) -> Json:
     packing, closure = Packing(data), with_prerequisites(data["features"])
     features, terms, plan = packing.features, packing.terms, packing.plan
     order = {name: position for position, name in enumerate(closure)}
-    ways_of = configurations_by_step(data["network"], closure) if "network" in data else []
+    ways_of = ways_of or (configurations_by_step(data["network"], closure) if "network" in data else [])
     ranked, days = bundle_ranker(data, closure, ways_of), period_days(data)
     built = set(done_features(data))
     if "max_changes" in data:
