@@ -122,9 +122,9 @@ class BoardTab:
 
     async def open(self) -> None:
         """Call it whenever the tab is shown. A board with no plan gets a quick one, which a search then improves."""
+        self._problem.text, fresh = "", False  # before the wait, during which a click may bring a new problem
         if self._draft.unsaved:
             await wait_for_edit()
-        self._problem.text, fresh = "", False
         with self._telling_problems():
             if (step := self.planner.step).plan is None:
                 fresh, pricer = "agreed" not in step.scenario.input, self.planner.pricer
