@@ -10,8 +10,9 @@ demo: $(VENV)/installed-report
 gui: $(VENV)/installed-gui
 	$(BIN)/dgal serve
 
+# Many tests start Python anew. Each of those would otherwise compile dgal again, and start BLAS threads that only spin.
 test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

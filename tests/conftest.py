@@ -1,3 +1,5 @@
+import functools
+import gc
 import runpy
 import subprocess
 import sys
@@ -11,6 +13,13 @@ import dgal
 from dgal.cli import main
 
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_collection_modifyitems(items):
+    """The browser's tests go first, so that one worker has them all and the run does not end on a long test."""
+    items.sort(key=lambda item: "server" not in item.fixturenames and "page" not in item.fixturenames)
+    gc.freeze()  # or each full collection walks through all the tests and libraries
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
@@ -47,6 +56,12 @@ def python(code, *arguments, **options):
     done = subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+@functools.cache
+def best_plan(scenario):
+    """`dgal.optimize` of a scenario's name or file. Tests share the result, so none may change it."""
+    return dgal.optimize(scenario)
 
 
 def cents(value):

@@ -7,6 +7,7 @@ import warnings
 import openpyxl
 import pytest
 from conftest import ROOT
+from workbooks import edited_workbook
 
 import dgal
 
@@ -15,14 +16,7 @@ LOANS = ROOT / "tests/cases/process-loans.json"
 
 @pytest.fixture
 def edited(tmp_path):
-    def edit(change=lambda book: None, scenario=LOANS):
-        dgal.load(scenario).save(tmp_path / "s.xlsx")
-        book = openpyxl.load_workbook(tmp_path / "s.xlsx")
-        change(book)
-        book.save(tmp_path / "s.xlsx")
-        return tmp_path / "s.xlsx"
-
-    return edit
+    return lambda change=lambda book: None, scenario=LOANS: edited_workbook(scenario, change, tmp_path / "s.xlsx")
 
 
 @pytest.mark.parametrize(

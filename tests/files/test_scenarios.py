@@ -4,6 +4,7 @@ import json
 import os
 
 import pytest
+from conftest import best_plan
 
 import dgal
 
@@ -43,7 +44,7 @@ def test_whole_numbers_may_be_written_with_a_point(name):
     def with_points(value):
         return json.loads(json.dumps(value), parse_int=float)
 
-    best = dgal.optimize(name)
+    best = best_plan(name)
     assert dgal.optimize(with_points(dgal.load(name).to_dict())).objective == pytest.approx(best.objective)
     assert dgal.simulate(best.model.name, with_points(best.solution)).view()
 

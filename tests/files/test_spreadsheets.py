@@ -8,6 +8,7 @@ import pytest
 from conftest import ROOT
 from openpyxl.xml.constants import SHEET_MAIN_NS
 from random_scenarios import random_input
+from workbooks import edited_workbook
 
 import dgal
 from dgal.files.tabular.cells import Notation, Unreadable
@@ -93,14 +94,7 @@ def test_what_we_write_runs_no_text_as_a_formula_and_hints_at_every_column(paten
 
 @pytest.fixture
 def edited(patent, tmp_path):
-    def edit(change):
-        patent.save(tmp_path / "s.xlsx")
-        book = openpyxl.load_workbook(tmp_path / "s.xlsx")
-        change(book)
-        book.save(tmp_path / "s.xlsx")
-        return tmp_path / "s.xlsx"
-
-    return edit
+    return lambda change: edited_workbook(patent, change, tmp_path / "s.xlsx")
 
 
 def test_a_workbook_as_people_leave_it(patent, edited):

@@ -6,6 +6,7 @@ import warnings
 import openpyxl
 import pytest
 from conftest import ROOT
+from workbooks import edited_workbook
 
 import dgal
 from dgal.analyses.names import named
@@ -15,14 +16,7 @@ THREE = ROOT / "tests/cases/teams-three.json"
 
 @pytest.fixture
 def edited(tmp_path):
-    def edit(change=lambda book: None, scenario=THREE):
-        dgal.load(scenario).save(tmp_path / "s.xlsx")
-        book = openpyxl.load_workbook(tmp_path / "s.xlsx")
-        change(book)
-        book.save(tmp_path / "s.xlsx")
-        return tmp_path / "s.xlsx"
-
-    return edit
+    return lambda change=lambda book: None, scenario=THREE: edited_workbook(scenario, change, tmp_path / "s.xlsx")
 
 
 def labels(book):

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import dgal
+from dgal.engine.running.simulate import simulate_task
+from dgal.files.tasks import prepare
 
 DOMAINS = {"x": range(-3, 4), "y": range(5), "a": [False, True], "b": [False, True]}
 MARKERS = {"x": dgal.integer(-3, 3), "y": dgal.integer(0, 4), "a": dgal.boolean(), "b": dgal.boolean()}
@@ -71,9 +73,9 @@ def test_random_models_equal_enumeration(seed):
     def model(data):
         return {"value": value(data, False), "constraints": dgal.implies(data["b"], rule(data, False))}
 
-    feasible = []
+    feasible, task = [], prepare(model, MARKERS)  # one task, so that the model's code is inspected once
     for point in (dict(zip(DOMAINS, each, strict=True)) for each in itertools.product(*DOMAINS.values())):
-        result = dgal.simulate(model, point)
+        result = simulate_task(task.on(point), math.inf)
         assert result.output["value"] == pytest.approx(value(point, True))
         assert result.feasible == (not point["b"] or rule(point, True))
         feasible += [value(point, True)] if point["b"] and result.feasible else []
