@@ -14,6 +14,7 @@ from ...flowchart import Effect, Flowchart
 from ...flows.products import Adoption, reduced, tightly_reduced
 from ...flows.visits import visits_of
 from ..limits import Limit
+from ..tolerance import equal
 from .effects import adoption_by_period
 
 InForce = list[tuple[Effect, Adoption]]
@@ -58,8 +59,8 @@ def _visits(chart: Flowchart, arrivals: Json, effects: InForce, given: Json) -> 
         moved = diversion.moves * sum(rise * (risen * visits[diversion.step]) for rise, risen in adoption)
         reaching[diversion.source] -= moved
         reaching[diversion.target] += moved
-    steps = chart.steps.items()
-    return visits, {f"visits to {name}": visits[name] * step.get("joins", 1) == reaching[name] for name, step in steps}
+    joined = {name: visits[name] * step.get("joins", 1) for name, step in chart.steps.items()}
+    return visits, {f"visits to {name}": equal(joined[name], reaching[name]) for name in chart.steps}
 
 
 def _totals(process: Json, index: int, visits: Json, effects: InForce, as_is: Json) -> Json:
