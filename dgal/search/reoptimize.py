@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ..engine import Outcome, Structure
-from ..engine.milp import Highs, Mask, Program, Vector, presolved
+from ..engine.milp import Highs, Program, Vector, presolved
 from .dual_bound import lagrangian_bound
 from .lns import LNS
 from .neighbourhoods import Neighbourhoods
@@ -49,19 +49,19 @@ class Reoptimizer:
         self._neighbourhoods = Neighbourhoods(smaller, structure)
         self._never = threading.Event()
         self.small = smaller.matrix.nnz <= _SMALL_NONZEROS
+        self._root: tuple[Any, Vector]  # the basis and the duals of the unchanged LP
         if similar is not None and similar._pattern.shape == self._pattern.shape:
             self._lp = Highs.solved(smaller.relaxed(), 0.0, presolve="off")  # only loads it
-            root = similar._lp_at_root
+            self._root = similar._root
         else:
             self._lp = Highs.solved(smaller.relaxed(), deadline)
-            root = self._lp.getBasis(), np.array(self._lp.getSolution().row_dual), self._lp.point()
-        self._lp_at_root: tuple[Any, Vector, Vector | None] = root  # its basis, duals and solution
+            self._root = self._lp.getBasis(), np.array(self._lp.getSolution().row_dual)
         self._lp.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
 
     def quick_bound(self, bounds: Bounds) -> float:
         """A dual bound from reduced costs alone. It is weak, but takes milliseconds."""
         program = self._within(bounds)
-        return math.inf if program is None else lagrangian_bound(program, self._lp_at_root[1]) * self._cost_unit
+        return math.inf if program is None else lagrangian_bound(program, self._root[1]) * self._cost_unit
 
     def solve(self, bounds: Bounds, start: dict[int, float], seconds: float, deadline: float) -> Outcome:
         """Points and a dual bound within `bounds`. Aim to take `seconds`, but seek a first point until `deadline`."""
@@ -73,7 +73,7 @@ class Reoptimizer:
         if bound == math.inf:
             return Outcome("infeasible")
         start = {column: value / self._units[column] for column, value in start.items()}
-        x = self._repaired(program, start, relaxed, aim, deadline)
+        x = self._repaired(program, start, aim, deadline)
         if self.small and seconds:
             outcome = self._branch_and_bound(program, x, bound, aim)
         else:
@@ -102,7 +102,7 @@ class Reoptimizer:
 
     def _relaxation(self, program: Program, seconds: float) -> tuple[float, Vector | None]:
         """A dual bound, even where the LP is cut short, and the LP's solution where it is not."""
-        lp, count, (basis, root_duals, _) = self._lp, len(program.lower), self._lp_at_root
+        lp, count, (basis, root_duals) = self._lp, len(program.lower), self._root
         if basis.valid:
             lp.setBasis(basis)
         lp.changeColsBounds(count, np.arange(count, dtype=np.int32), program.lower, program.upper)
@@ -114,27 +114,14 @@ class Reoptimizer:
         duals = root_duals, np.array(lp.getSolution().row_dual)
         return max(lagrangian_bound(program, each) for each in duals), relaxed
 
-    def _repaired(
-        self, program: Program, start: dict[int, float], relaxed: Vector | None, aim: float, deadline: float
-    ) -> Vector | None:
+    def _repaired(self, program: Program, start: dict[int, float], aim: float, deadline: float) -> Vector | None:
         """Destroy and repair: free the part of `start` that the bounds disturb, and solve for it again."""
         known = np.full(len(program.cost), np.nan)
         known[list(start)] = list(start.values())
         x = np.clip(known, program.lower, program.upper)
-        moved = np.abs(x - known) > 1e-6
-
-        def repaired(destroyed: Mask, deadline: float) -> Vector | None:
-            kept = np.flatnonzero(~self._neighbourhoods.with_followers(destroyed) & ~np.isnan(x)).tolist()
-            return complete_solution(program, {k: x[k] for k in kept}, self._neighbourhoods, deadline, self._never)
-
-        broken = program.broken_rows(x)
-        first = repaired(moved | (self._pattern.T @ broken > 0), deadline)
-        root = self._lp_at_root[2]
-        if relaxed is None or root is None or self.small or time.monotonic() > aim:
-            return first
-        # Where the LP's solution moved shows how to use the room that the change leaves.
-        second = repaired(moved | program.integral & (np.abs(relaxed - root) > 1e-6), aim)
-        return min((each for each in (first, second) if each is not None), key=program.value, default=None)
+        disturbed = (np.abs(x - known) > 1e-6) | (self._pattern.T @ program.broken_rows(x) > 0)
+        kept = np.flatnonzero(~self._neighbourhoods.with_followers(disturbed) & ~np.isnan(x)).tolist()
+        return complete_solution(program, {k: x[k] for k in kept}, self._neighbourhoods, deadline, self._never, aim)
 
     def _improved(self, program: Program, x: Vector, relaxed: Vector | None, deadline: float) -> Vector:
         self._neighbourhoods.relaxation = relaxed

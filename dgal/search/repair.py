@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 
 import numpy as np
@@ -19,8 +20,12 @@ def complete_solution(
     neighbourhoods: Neighbourhoods,
     deadline: float,
     stop: threading.Event,
+    aim: float = math.inf,
 ) -> Vector | None:
-    """Solve for the columns that `suggestion` leaves out. Each failed attempt frees more of the suggested ones."""
+    """Solve for the columns that `suggestion` leaves out. Each failed attempt frees more of the suggested ones.
+
+    After the time `aim`, any solution will do.
+    """
     movable = program.lower < program.upper
     x = np.zeros(len(movable))
     x[list(suggestion)] = list(suggestion.values())
@@ -32,7 +37,7 @@ def complete_solution(
         if not stuck.any():
             if not free.any():
                 return x
-            values = Highs.solved_quickly(program.restricted(free, x), deadline, stop).point()
+            values = Highs.solved_quickly(program.restricted(free, x), deadline, stop, aim=aim).point()
             if values is not None:
                 x[free] = values
                 return program.rounded(x)

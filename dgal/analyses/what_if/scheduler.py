@@ -24,7 +24,6 @@ LEADING = 10  # how many of the largest losses get most of the time
 _LEADING_SHARE = 0.7
 _RESERVE = 0.1  # of the time left, for the new questions that a better plan raises
 _LEAST_SECONDS = 0.5  # worth starting a round of full solves for
-_WORTH_SPREADING_SECONDS = 30.0  # with less, new processes spend too much of it on tracing the model again
 _BEST = ""  # the key of the question that changes nothing
 _ABSENT = object()
 
@@ -73,10 +72,7 @@ class Scheduler:
             keys, weights, until = leading + rest, weights + [1] * len(rest), self._until()
             items = [(self._questions[key], until, weights[k] / sum(weights[k:])) for k, key in enumerate(keys)]
             self._warm_start.start = self.best.solution
-            stay_here = self._batch.workers is None and self._solver.left < _WORTH_SPREADING_SECONDS
-            batch = replace(self._batch, workers=1) if stay_here and self._batch.executor is None else self._batch
-            outcomes = batch.run(self._warm_start, items, one_core=True)
-            self._batch.interrupted = batch.interrupted
+            outcomes = self._batch.run(self._warm_start, items, one_core=True)
             self._answers |= {keys[k]: Answer(bound=bounds[keys[k]]) for k in outcomes if bounds[keys[k]] < math.inf}
             self._record(keys, outcomes)
 

@@ -19,6 +19,7 @@ from .question import Answer, Question
 
 _REPAIR_SHARES = 10  # a question may overrun its share this many times while it has no solution yet
 _LEAST_REPAIR_SECONDS = 1.5  # giving up sooner wastes what was spent
+_RECENT = 0.1  # the weight of the latest answer in a moving average
 
 
 class WarmStart:
@@ -27,6 +28,7 @@ class WarmStart:
     def __init__(self, task: Task, solver: Solver, lanes: int) -> None:
         self._task, self._solver, self._lanes, self._parent = task, solver, lanes, os.getpid()
         self.start: Any = None
+        self._overrun = 0.0  # recent seconds per answer beyond those aimed at: tracing, repairing and verifying
         self._by_thread: dict[int, _TracedTask | None] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -46,9 +48,14 @@ class WarmStart:
     def __call__(self, item: tuple[Question, float, float]) -> Answer:
         """`item` is a question, the time at which to stop, and the question's share of what is left until then."""
         question, until, share = item
-        left = until - time.time()
-        seconds = left * min(share * (1 if os.getpid() == self._parent else self._lanes), 1)
-        return self._answer(question, seconds, min(max(_REPAIR_SHARES * seconds, _LEAST_REPAIR_SECONDS), left))
+        if time.time() < until:
+            self._shared()  # so that its time does not count as an overrun
+        left = until - (began := time.time())
+        allotted = left * min(share * (1 if os.getpid() == self._parent else self._lanes), 1)
+        seconds = max(allotted - self._overrun, 0.0)
+        answer = self._answer(question, seconds, min(max(_REPAIR_SHARES * allotted, _LEAST_REPAIR_SECONDS), left))
+        self._overrun += _RECENT * (max(time.time() - began - seconds, 0.0) - self._overrun)
+        return answer
 
     def _answer(self, question: Question, seconds: float, at_most: float) -> Answer:
         if at_most <= 0 or (shared := self._shared()) is None:

@@ -98,11 +98,21 @@ class Highs(highspy.Highs):  # type: ignore[misc]
 
     @classmethod
     def solved_quickly(
-        cls, program: Program, deadline: float, stop: threading.Event, start: Vector | None = None, **options: Any
+        cls,
+        program: Program,
+        deadline: float,
+        stop: threading.Event,
+        start: Vector | None = None,
+        aim: float = math.inf,
+        **options: Any,
     ) -> Highs:
-        """By plain branching, in few nodes. Setting `stop` ends the solve."""
+        """By plain branching, in few nodes. Setting `stop` ends the solve, and so does any solution after `aim`."""
+
+        def interrupt(event: Any) -> None:
+            event.interrupt(stop.is_set() or (time.monotonic() > aim and event.data_out.mip_primal_bound < math.inf))
+
         highs = cls(program, deadline, start, **{**_PLAIN_BRANCHING, "mip_max_nodes": 100, **options})
-        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+        highs.cbMipInterrupt.subscribe(interrupt)
         highs.run()
         highs.cbMipInterrupt.clear()
         return highs
