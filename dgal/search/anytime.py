@@ -35,6 +35,7 @@ _LOOSE_GAP = 1e-3
 _STAGNATION = 150  # moves in a row without a gain
 _EFFORT_BEFORE_RINS = 1e5  # a repeatable run waits for the LP at this fixed point
 _REPORT_SECONDS = 0.2
+_REPAIR_SHARE = 0.3  # of the time left
 
 
 def search(program: Program, settings: Settings, structure: Callable[[], Structure], so_far: Outcome) -> Outcome:
@@ -235,9 +236,12 @@ class _AnytimeSearch:
         """First solutions: the suggestions, completed, and that of relax-and-fix."""
         program, deadline = self._program, self._settings.deadline
         for suggestion in structure.suggestions:
-            yield (start := complete_solution(program, suggestion, neighbourhoods, deadline, self._stop))
+            # One that does not fit can take longer to repair than the search has, and the next may fit as it is.
+            hurry = suggestion is not structure.suggestions[-1] and not self._lns_decides
+            until = time.monotonic() + _REPAIR_SHARE * self._settings.seconds_left if hurry else deadline
+            yield (start := complete_solution(program, suggestion, neighbourhoods, until, self._stop))
             if start is None and (leading := neighbourhoods.leading(suggestion)) != suggestion:
-                yield complete_solution(program, leading, neighbourhoods, deadline, self._stop)
+                yield complete_solution(program, leading, neighbourhoods, until, self._stop)
         if (stages := neighbourhoods.stages()) is not None:
             yield relax_and_fix(program, stages, deadline, self._stop, timed=not self._lns_decides)
 

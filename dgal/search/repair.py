@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
+import time
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def complete_solution(
             if values is not None:
                 x[free] = values
                 return program.rounded(x)
-        if stop.is_set():
+        if stop.is_set() or time.monotonic() > deadline:
             break
         if attempt:
             involved = abs(program.matrix).T @ stuck > 0 if stuck.any() else neighbourhoods.beside(free)
