@@ -45,7 +45,7 @@ class Sampler:
         Two trials of different sizes are timed, so that the time for setting up cancels out.
         """
         draws, spent = draw(self.task, self.uncertain, 4 * _TRIAL_SAMPLES, 0), []
-        for count in (2, _TRIAL_SAMPLES, 4 * _TRIAL_SAMPLES):  # the first pays for imports
+        for count in (4, _TRIAL_SAMPLES, 4 * _TRIAL_SAMPLES):  # the first pays for imports
             began = time.monotonic()
             self.price(solution, replace(draws, values=draws.values[:count]), objective=False)
             spent.append(time.monotonic() - began)

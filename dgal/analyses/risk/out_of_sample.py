@@ -22,6 +22,7 @@ from .candidates import Sampler
 _SEED = 0
 _MOST_OBJECTIVE_SAMPLES = 1000
 _OWN_RISK_SECONDS = 1.0
+_PROBE_SAMPLES = 4  # the fewest that are priced on arrays
 
 
 def out_of_sample_risk(sampler: Sampler, solution: Any, samples: int, equalities: Collection[str] = ()) -> Row:
@@ -60,7 +61,7 @@ def _own_risk(task: Task, result: Result) -> Row:
 
 def own_samples(sampler: Sampler, solution: Any) -> int:
     """Pricing on arrays is quick, so there the number is fixed and a scenario always shows the same range."""
-    if sampler.price(solution, draw(sampler.task, None, 2, _SEED), objective=False).on_arrays:
+    if sampler.price(solution, draw(sampler.task, None, _PROBE_SAMPLES, _SEED), objective=False).on_arrays:
         return _MOST_OBJECTIVE_SAMPLES
     return min(sampler.affordable_samples(solution, _OWN_RISK_SECONDS), _MOST_OBJECTIVE_SAMPLES)
 

@@ -22,7 +22,7 @@ from .question import Answer, Question
 Questions = Callable[[Any], Iterable[tuple[Any, ...]]]
 LEADING = 10  # how many of the largest losses get most of the time
 _LEADING_SHARE = 0.7
-_RESERVE = 0.1  # of the time left, for the new questions that a better plan raises
+_RESERVE = 0.03  # of the time left, for the new questions that a better plan raises
 _LEAST_SECONDS = 0.5  # worth starting a round of full solves for
 _BEST = ""  # the key of the question that changes nothing
 _ABSENT = object()
