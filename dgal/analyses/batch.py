@@ -59,10 +59,13 @@ class Batch:
 
         return 1 if self.executor is not None else min(self.workers or _MOST_UNASKED_WORKERS, int(loky.cpu_count()))
 
-    def run(self, job: Callable[[Any], Any], items: Sequence[Any], *, one_core: bool = False) -> dict[int, Any]:
+    def run(
+        self, job: Callable[[Any], Any], items: Sequence[Any], *, one_core: bool = False, seconds_each: float = 0.0
+    ) -> dict[int, Any]:
         """By position, in order, what `job` returned for each item that finished, or its Failure.
 
-        A slow item is taken to use two cores by itself, unless it is said to keep to `one_core`.
+        A slow item is taken to use two cores by itself, unless it is said to keep to `one_core`. With an estimate
+        of `seconds_each`, items are spread over the cores without timing the first few.
         """
         done: dict[int, Any] = {}
 
@@ -79,6 +82,8 @@ class Batch:
             elif (self.workers or 1) > 1 and len(items) > 1:
                 _in_processes(self.workers or 1, _pack(job), dict(enumerate(items)), record)
             else:
+                if self.workers is None:
+                    _spread_if_worthwhile(job, dict(enumerate(items)), seconds_each, record)
                 seconds = []
                 for position, item in enumerate(items):
                     if position in done:
@@ -192,7 +197,7 @@ def _spread_if_worthwhile(
     job: Callable[[Any], Any], items: dict[int, Any], seconds_each: float, record: Callable[[int, Any], None]
 ) -> None:
     """Use every core for many items. What fails is left to the caller."""
-    if seconds_each * len(items) < _WORTH_SPREADING_SECONDS:
+    if len(items) < 2 or seconds_each * len(items) < _WORTH_SPREADING_SECONDS:
         return
     import loky
 

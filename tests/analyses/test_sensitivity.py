@@ -116,7 +116,7 @@ def test_the_view_has_the_drivers_and_then_ten_different_numbers(patent, held_on
     assert len(names & {"Release 1: team size", "Release 1: productivity"}) == 1
 
 
-@pytest.mark.parametrize(("flags", "budget"), [((), 7), (("--json",), 120), (("--budget", "50"), 50)])
+@pytest.mark.parametrize(("flags", "budget"), [((), 7.5), (("--json",), 120), (("--budget", "50"), 50)])
 def test_only_a_person_who_waits_gets_the_short_budget(cli, monkeypatch, flags, budget):
     totals = set()
     monkeypatch.setattr(sensitivity, "_run", lambda _, base, *rest: totals.add(base.solver.total))

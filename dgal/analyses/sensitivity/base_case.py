@@ -27,13 +27,14 @@ class BaseCase:
     objective: float
     proved: bool
     factors: tuple[float, float]  # by side
+    solve_seconds: float
 
     @classmethod
-    def of(cls, task: Task, solver: Solver, best: Result, spread: float) -> BaseCase:
+    def of(cls, task: Task, solver: Solver, best: Result, spread: float, seconds: float) -> BaseCase:
         measure, plan = "objective" if best.savings is None else "savings", plan_of(task, best.solution)
         baseline, factors = best._reference.run, (1 - spread, 1 + spread)
-        figures = getattr(best, measure), best.objective or 0.0
-        return cls(task, solver, best.solution, plan, baseline, measure, *figures, best.status == "optimal", factors)
+        figures, proved = (getattr(best, measure), best.objective or 0.0), best.status == "optimal"
+        return cls(task, solver, best.solution, plan, baseline, measure, *figures, proved, factors, seconds)
 
     @property
     def material_loss(self) -> float:

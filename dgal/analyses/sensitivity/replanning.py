@@ -34,18 +34,11 @@ def replan(base: BaseCase, until: float, seconds: float, item: tuple[Parameter, 
             (value,) = solves.allowed([factor])
             row[side] = solves.side(value) | {"limited": value != parameter.scaled(factor)}
             row[side]["turning_point"] = solves.loss(value)
-    return row
-
-
-def narrow(base: BaseCase, until: float, seconds: float, item: tuple[Parameter, Row]) -> Row:
-    """The row with its turning points moved nearer to today's value. Solves that were cut short cannot do that."""
-    parameter, row = item[0], dict(item[1])
-    solves = _Replanner(base, parameter, until, seconds)
-    with suppress(OutOfTime):
         for side in SIDES:
+            # Solves that were cut short cannot tell on which side of the turning point a value lies.
             if (far := row[side]["turning_point"]) and row[side]["least"] == row[side]["most"]:
                 for point in solves.nearer_losses(parameter.value, far["value"]):
-                    row[side] = row[side] | {"turning_point": point}
+                    row[side]["turning_point"] = point
     return row
 
 

@@ -19,7 +19,7 @@ from ..study import SHORTEST_SOLVE, Options, nothing_to_analyse, published
 from .base_case import SIDES, BaseCase, held_swing, swing, unpriced
 from .held_plan import price_moves
 from .parameters import Number, Parameter, drivers, numbers
-from .replanning import narrow, replan, search_range
+from .replanning import replan, search_range
 from .view import MOST_NUMBERS, view
 
 _IS_ZERO = "is 0, so it cannot move by a share. Use sweep to try other values"
@@ -30,7 +30,7 @@ _SOLVES_FOR_A_RANGE = 12
 def interactive_budget(data: Any) -> float:
     """Seconds for someone who is waiting. With start-up, a small input takes under 10 and a large one under 30."""
     count = sum(is_number(value) for _, value in leaves(data, is_marker))
-    return min(max(count / 35, 7.0), 22.0)
+    return min(max(count / 35, 7.5), 25.0)
 
 
 @published()
@@ -63,10 +63,11 @@ def sensitivity(
     wholes = drivers(task, 1 + spread) if parameters is None else []
     title = f"Sensitivity: {task.name}"
     # Everything is measured against today's plan, so a short budget gives it up to half.
+    began = time.monotonic()
     best = solver.reference(task, max(0.2, SHORTEST_SOLVE / max(solver.total, 2 * SHORTEST_SOLVE)))
     if not best.feasible or best.interrupted:
         return nothing_to_analyse(title, best)
-    base = BaseCase.of(task, solver, best, spread)
+    base = BaseCase.of(task, solver, best, spread, time.monotonic() - began)
 
     movable = [each for each in singles if each.value]
     priced = price_moves(base, batch, wholes, movable)
@@ -76,12 +77,11 @@ def sensitivity(
     ranked = sorted(
         rows, key=lambda each: (each in twins, isinstance(each, Number), -held_swing(base.figure, rows[each]))
     )
-    # Depth goes first to what is shown first: the drivers, the largest single numbers, and then the rest.
+    # A driver under which today's plan does not go as planned is the likeliest to have a turning point.
+    ranked[: len(wholes)] = sorted(ranked[: len(wholes)], key=lambda each: _goes_as_planned(rows[each]))
     shown = len(wholes) + MOST_NUMBERS
-    for group in (ranked[: len(wholes)], ranked[len(wholes) : shown], ranked[shown:]):
+    for group in (ranked[:shown], ranked[shown:]):
         _run(replan, base, batch, rows, group, len(SIDES) * len(ranked))
-        turning = [each for each in group if any(rows[each].get(side, {}).get("turning_point") for side in SIDES)]
-        _run(narrow, base, batch, rows, turning, len(SIDES) * len(ranked))
     solved = [each for each in ranked if "error" not in rows[each] and all(rows[each][s]["solved"] for s in SIDES)]
     _run(search_range, base, batch, rows, solved, _SOLVES_FOR_A_RANGE * len(solved))
 
@@ -119,8 +119,13 @@ def _run(
         return
     seconds = max(left / solves, SHORTEST_SOLVE / 2)  # from a warm start, half will do
     timed = functools.partial(job, base, time.time() + left, seconds)
-    for k, outcome in batch.run(timed, [(each, rows[each]) for each in parameters]).items():
+    items = [(each, rows[each]) for each in parameters]
+    for k, outcome in batch.run(timed, items, seconds_each=len(SIDES) * base.solve_seconds).items():
         rows[parameters[k]] = {"error": outcome.message} if isinstance(outcome, Failure) else outcome
+
+
+def _goes_as_planned(row: Row) -> bool:
+    return not any(row[side]["slips"] or row[side]["violations"] for side in SIDES)
 
 
 def _twins(base: BaseCase, singles: list[Number], rows: dict[Parameter, Row]) -> dict[Number, Number]:
