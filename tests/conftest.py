@@ -7,19 +7,21 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import typer.main
 from browsing import browser, page, server  # noqa: F401
 
 import dgal
 from dgal.cli import main
 
 ROOT = Path(__file__).parent.parent
+built_once = functools.cache(typer.main.get_command)
 
 
 def pytest_collection_modifyitems(items):
     """The browser's tests go first, so that one worker has them all and the run does not end on a long test."""
     items.sort(key=lambda item: "server" not in item.fixturenames and "page" not in item.fixturenames)
     gc.freeze()  # or each full collection walks through all the tests and libraries
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000, 20, 50)  # as the installed command does
 
 
 @pytest.fixture(autouse=True)
@@ -42,6 +44,7 @@ def user_types():
 def cli(capsys, tmp_path, monkeypatch):
     """Run a command in this process, in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(typer.main, "get_command", built_once)  # Typer would read every signature again for each run
 
     def run(*arguments):
         with pytest.raises(SystemExit) as stopped, dgal.registry.private():
