@@ -11,22 +11,38 @@ import pytest
 
 CHROMIUM = os.environ.get("DGAL_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
 LOCAL = ("http://127.0.0.1:", "file:", "blob:", "data:")
+# With no graphics card, a GPU is emulated. A page lives too briefly to repay its scripts being optimized.
+FLAGS = ["--disable-gpu", "--disable-software-rasterizer", "--js-flags=--no-opt --no-maglev --no-flush-bytecode"]
+# A click waits until its target stands still, and every frame of an animation is drawn on the CPU.
+NO_MOTION = """{
+  const sheet = new CSSStyleSheet();
+  sheet.replaceSync(`@layer theme { *, ::before, ::after { transition: none !important; animation: none !important } }
+    .q-ripple { display: none }`);
+  document.adoptedStyleSheets = [sheet];
+}"""
 
 
 @pytest.fixture(scope="session")
-def browser():
+def browser(tmp_path_factory):
     """One tab, and its faults. A new tab costs Chromium over a second, and the GUI keeps no state in the browser."""
     if not CHROMIUM and not os.environ.get("DGAL_REQUIRE_BROWSER"):
         pytest.skip("no Chromium on PATH; install it, or set DGAL_CHROMIUM to its path")
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=CHROMIUM or "chromium")
-        tab, faults = chromium.new_page(viewport={"width": 1360, "height": 860}), []
+        chromium = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),  # in which it keeps the compiled scripts
+            executable_path=CHROMIUM or "chromium",
+            args=FLAGS,
+            viewport={"width": 1360, "height": 860},
+        )
+        tab, faults = chromium.pages[0], []
+        tab.add_init_script(NO_MOTION)
         tab.on("pageerror", lambda error: faults.append(error))
         tab.on("request", lambda request: request.url.startswith(LOCAL) or faults.append(request.url))
         tab.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
         yield tab, faults
+        chromium.close()
 
 
 @pytest.fixture(scope="session")
