@@ -238,10 +238,11 @@ class _AnytimeSearch:
         for suggestion in structure.suggestions:
             # One that does not fit can take longer to repair than the search has, and the next may fit as it is.
             hurry = suggestion is not structure.suggestions[-1] and not self._lns_decides
-            until = time.monotonic() + _REPAIR_SHARE * self._settings.seconds_left if hurry else deadline
-            yield (start := complete_solution(program, suggestion, neighbourhoods, until, self._stop))
+            give_up = time.monotonic() + _REPAIR_SHARE * self._settings.seconds_left if hurry else math.inf
+            start = complete_solution(program, suggestion, neighbourhoods, deadline, self._stop, give_up=give_up)
             if start is None and (leading := neighbourhoods.leading(suggestion)) != suggestion:
-                yield complete_solution(program, leading, neighbourhoods, until, self._stop)
+                start = complete_solution(program, leading, neighbourhoods, deadline, self._stop, give_up=give_up)
+            yield start
         if (stages := neighbourhoods.stages()) is not None:
             yield relax_and_fix(program, stages, deadline, self._stop, timed=not self._lns_decides)
 

@@ -22,10 +22,11 @@ def complete_solution(
     deadline: float,
     stop: threading.Event,
     aim: float = math.inf,
+    give_up: float = math.inf,
 ) -> Vector | None:
     """Solve for the columns that `suggestion` leaves out. Each failed attempt frees more of the suggested ones.
 
-    After the time `aim`, any solution will do.
+    After the time `aim`, any solution will do. A suggestion that does not fit as it is gets only until `give_up`.
     """
     movable = program.lower < program.upper
     x = np.zeros(len(movable))
@@ -42,6 +43,7 @@ def complete_solution(
             if values is not None:
                 x[free] = values
                 return program.rounded(x)
+        deadline = min(deadline, give_up)
         if stop.is_set() or time.monotonic() > deadline:
             break
         if attempt:
