@@ -19,7 +19,8 @@ from ..study import SHORTEST_SOLVE, Options, nothing_to_analyse, published
 from .base_case import SIDES, BaseCase, held_swing, swing, unpriced
 from .held_plan import price_moves
 from .parameters import Number, Parameter, drivers, numbers
-from .replanning import replan, search_range
+from .ranging import search_range
+from .replanning import replan
 from .view import MOST_NUMBERS, view
 
 _IS_ZERO = "is 0, so it cannot move by a share. Use sweep to try other values"
