@@ -42,7 +42,8 @@ class _Shared:
         sets: o.Sets = None,
         time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each of the many solves.")] = 60,
         budget: Annotated[
-            float | None, typer.Option(metavar="SECONDS", help="For all together; by default 120, or two time limits.")
+            float | None,
+            typer.Option(metavar="SECONDS", help="For all together; by default at most 120, or two time limits."),
         ] = None,
         gap: o.Gap = 1e-4,
         solver: o.Solver = None,

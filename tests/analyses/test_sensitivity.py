@@ -84,6 +84,19 @@ def test_drivers_planned_afresh_equal_exhaustive_search(patent, monkeypatch):
             assert rows[name][side]["best"] == pytest.approx(oracle.best() - oracle.as_is())
 
 
+def test_drivers_under_which_the_plan_slips_are_planned_afresh_first(patent, monkeypatch):
+    order = []
+    monkeypatch.setattr(sensitivity, "numbers", lambda *_: [])
+    monkeypatch.setattr(sensitivity, "_run", lambda job, base, batch, rows, group, solves: order.extend(group))
+    dgal.sensitivity(patent)
+    names = [driver.name for driver in order]
+    assert (names[:2], set(names[2:4]), names[4:]) == (
+        ["All sizes", "Capacity"],
+        {"Volume", "Pay rates"},
+        ["Discount rate"],
+    )
+
+
 def test_any_model_may_declare_drivers():
     with dgal.registry.private():
         traits = {"drivers": {"Prices": ["price", "other", "absent"], "Absent": ["absent"]}}

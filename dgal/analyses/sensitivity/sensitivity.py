@@ -63,8 +63,8 @@ def sensitivity(
     singles = numbers(task, [parameters] if isinstance(parameters, str) else parameters)
     wholes = drivers(task, 1 + spread) if parameters is None else []
     title = f"Sensitivity: {task.name}"
-    # Everything is measured against today's plan, so a short budget gives it up to half.
     began = time.monotonic()
+    # Everything is measured against today's plan, so a short budget gives it up to half.
     best = solver.reference(task, max(0.2, SHORTEST_SOLVE / max(solver.total, 2 * SHORTEST_SOLVE)))
     if not best.feasible or best.interrupted:
         return nothing_to_analyse(title, best)
@@ -75,13 +75,9 @@ def sensitivity(
     parameters_moved: list[Parameter] = [*wholes, *movable]
     rows = {each: _unpriced_row(base, each) | priced.get(each, {}) for each in parameters_moved}
     twins = _twins(base, movable, rows) if parameters is None else {}
-    ranked = sorted(
-        rows, key=lambda each: (each in twins, isinstance(each, Number), -held_swing(base.figure, rows[each]))
-    )
-    # A driver under which today's plan does not go as planned is the likeliest to have a turning point.
-    ranked[: len(wholes)] = sorted(ranked[: len(wholes)], key=lambda each: _goes_as_planned(rows[each]))
+    ranked = _ranked(base, rows, twins)
     shown = len(wholes) + MOST_NUMBERS
-    for group in (ranked[:shown], ranked[shown:]):
+    for group in (ranked[:shown], ranked[shown:]):  # the many others go to workers only if time is left
         _run(replan, base, batch, rows, group, len(SIDES) * len(ranked))
     solved = [each for each in ranked if "error" not in rows[each] and all(rows[each][s]["solved"] for s in SIDES)]
     _run(search_range, base, batch, rows, solved, _SOLVES_FOR_A_RANGE * len(solved))
@@ -125,8 +121,18 @@ def _run(
         rows[parameters[k]] = {"error": outcome.message} if isinstance(outcome, Failure) else outcome
 
 
-def _goes_as_planned(row: Row) -> bool:
-    return not any(row[side]["slips"] or row[side]["violations"] for side in SIDES)
+def _ranked(base: BaseCase, rows: dict[Parameter, Row], twins: dict[Number, Number]) -> list[Parameter]:
+    """The order in which to plan afresh: the drivers and then the single numbers, each from the largest swing down.
+
+    A driver under which today's plan slips or breaks a rule is the likeliest to have a turning point, so it leads.
+    """
+
+    def rank(parameter: Parameter) -> tuple[bool, bool, bool, float]:
+        row, single = rows[parameter], isinstance(parameter, Number)
+        gives_way = any(row[side]["slips"] or row[side]["violations"] for side in SIDES)
+        return parameter in twins, single, single or not gives_way, -held_swing(base.figure, row)
+
+    return sorted(rows, key=rank)
 
 
 def _twins(base: BaseCase, singles: list[Number], rows: dict[Parameter, Row]) -> dict[Number, Number]:
