@@ -1,3 +1,4 @@
+import functools
 import itertools
 import json
 import math
@@ -106,11 +107,12 @@ def test_sensitivity_equals_exhaustive_search(patent):
         "releases.0.team_size",
         "releases.1.days",
     ]
-    result = dgal.sensitivity(patent, paths)
+    result = dgal.sensitivity(patent, paths, time_limit=None, workers=1)
     assert [row["swing"] for row in result.rows] == sorted((row["swing"] for row in result.rows), reverse=True)
     edges = zeros = 0
     for row in result.rows:
 
+        @functools.cache
         def oracle(value, path=row["path"]):
             return Oracle(patent.with_values({path: value}).input)
 

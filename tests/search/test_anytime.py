@@ -34,6 +34,12 @@ def always_search(monkeypatch):
     monkeypatch.setattr(driver, "_SMALL_NONZEROS", -1)
 
 
+@pytest.fixture(autouse=True)
+def prompt_progress(monkeypatch):
+    """A search that is to stop at some plan is asked soon, before it goes on to a proof."""
+    monkeypatch.setattr(anytime, "_REPORT_SECONDS", 0.02)
+
+
 def at_first_plan(state):
     return state.objective is not None
 
@@ -54,10 +60,12 @@ def test_stopping_early_gives_a_checked_plan(always_search, shape):
     assert dgal.simulate("release_schedule", best.solution).objective == cents(best.objective)
 
 
-def test_pins_and_added_constraints_hold_from_the_first_plan():
-    scenario = dgal.load(generate(120, 1)).updated({"plan": {"B100": 3, "T0": 2, "B50": None}})
-    best = dgal.optimize(scenario, constraints=lambda out: out["plan"]["B77"] == 4, progress=at_first_plan)
-    assert [best.output["plan"][name] for name in ("B100", "T0", "B50", "B77")] == [3, 2, None, 4]
+def test_pins_and_added_constraints_hold_from_the_first_plan(always_search, monkeypatch):
+    monkeypatch.setattr(anytime, "_LARGE_NONZEROS", 3000)
+    scenario = dgal.load(generate(60, 1)).updated({"plan": {"B40": 3, "T0": 2, "B20": None}})
+    until_a_plan = {"progress": at_first_plan, "gap": 0, "time_limit": None}
+    best = dgal.optimize(scenario, constraints=lambda out: out["plan"]["B30"] == 4, **until_a_plan)
+    assert [best.output["plan"][name] for name in ("B40", "T0", "B20", "B30")] == [3, 2, None, 4]
     assert best.interrupted
 
 
@@ -129,8 +137,8 @@ def test_a_limit_with_nothing_found_is_no_vector_of_zeros():
             "constraints": [t == sum(row) // 2 for t, row in zip(totals, weights, strict=True)],
         }
 
-    for solver in ("HIGHS", "SCIPY"):
-        result = dgal.optimize(split, {"x": [dgal.boolean()] * 60}, minimize="n", time_limit=1.5, solver=solver)
+    for solver, seconds in (("HIGHS", 1), ("SCIPY", 0.3)):
+        result = dgal.optimize(split, {"x": [dgal.boolean()] * 60}, minimize="n", time_limit=seconds, solver=solver)
         assert (result.status, result.solution) == ("no_solution", None)
 
 
