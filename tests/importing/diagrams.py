@@ -5,8 +5,14 @@ import json
 import numpy
 
 import dgal
+from dgal.importing.bpmn import read_bpmn
 
 KINDS = {"x": "exclusiveGateway", "p": "parallelGateway", "o": "inclusiveGateway", "s": "startEvent", "e": "endEvent"}
+
+
+def read_text_as_diagram(folder, text, encoding="utf-8", **options):
+    (folder / "a.bpmn").write_bytes(text.encode(encoding))
+    return read_bpmn(folder / "a.bpmn", **options)
 
 
 def flows(paths, drawn=""):

@@ -1,19 +1,15 @@
+import functools
 import random
 
 import pytest
 
 import dgal
-from dgal.importing.bpmn import read_bpmn
-from tests.importing.diagrams import boundary, flows, said, visits, xml
+from tests.importing.diagrams import boundary, flows, read_text_as_diagram, said, visits, xml
 
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text, encoding="utf-8", **options):
-        (tmp_path / "a.bpmn").write_bytes(text.encode(encoding))
-        return read_bpmn(tmp_path / "a.bpmn", **options)
-
-    return read
+    return functools.partial(read_text_as_diagram, tmp_path)
 
 
 def test_gateways_fold_away_and_blanks_stay_blank(read):

@@ -1,13 +1,13 @@
 """Whatever in a diagram bears on cost is imported rightly, or is named under To check."""
 
+import functools
 import gzip
 import random
 
 import pytest
 
 import dgal
-from dgal.importing.bpmn import read_bpmn
-from tests.importing.diagrams import boundary, flows, said, visits, xml
+from tests.importing.diagrams import boundary, flows, read_text_as_diagram, said, visits, xml
 
 ERROR = "<errorEventDefinition/>"
 ZEEBE = 'xmlns:z="http://camunda.org/schema/zeebe/1.0"'
@@ -16,11 +16,7 @@ CLERK = '<laneSet><lane id="lane" name="Clerk"><flowNodeRef>A</flowNodeRef></lan
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text, encoding="utf-8", **options):
-        (tmp_path / "a.bpmn").write_bytes(text.encode(encoding))
-        return read_bpmn(tmp_path / "a.bpmn", **options)
-
-    return read
+    return functools.partial(read_text_as_diagram, tmp_path)
 
 
 def stated(*rows):

@@ -27,6 +27,11 @@ def optimized(document):
     return dgal.optimize(json.loads(document)).to_dict()
 
 
+@functools.cache
+def simulated(document):
+    return dgal.simulate(json.loads(document)).to_dict()
+
+
 def assert_holds(now, released, place="result"):
     """Keys may have been added since the release."""
     if isinstance(released, dict):
@@ -59,7 +64,7 @@ def test_a_saved_file_gives_the_released_answer(file):
         assert_holds(optimized(json.dumps(scenario.to_dict())), released["optimized"])
         # Plans may tie, so the details are compared on the plan that the release chose.
         scenario = dgal.Scenario(scenario.model, released["simulated"]["solution"])
-    assert_holds(dgal.simulate(scenario).to_dict(), released["simulated"])
+    assert_holds(simulated(json.dumps(scenario.to_dict())), released["simulated"])
 
 
 @pytest.mark.parametrize("header", ["Agreed", "Agreed by", "Value per week"])

@@ -5,7 +5,7 @@ import time
 
 import cvxpy
 import pytest
-from conftest import ROOT, cents, python
+from conftest import ROOT, best_plan, cents, python
 
 import dgal
 from benchmarks.generator import generate
@@ -39,7 +39,7 @@ def test_a_shipped_scenario_goes_through_cvxpy_and_every_route_agrees(name, prob
         best = dgal.optimize(name)
     assert (best.status, problems[-1].status, best.gap) == ("optimal", "optimal", 0)
     assert any(variable.attributes["boolean"] for variable in problems[-1].variables())
-    assert dgal.optimize(name).solution == best.solution
+    assert best_plan(name).solution == best.solution
 
     problems.clear()
     task = prepare(name).with_goal()
