@@ -113,9 +113,10 @@ class Grids:
             "localeText": {"noRowsToShow": "No rows yet. Add one, or paste some"},
         }
         with self._area.clear():
-            # The frame takes the height, since any change to the grid's own element would build it anew.
             with ui.element().classes("w-full") as self._frame:
                 self._grid = ui.aggrid(options, auto_size_columns=False).style("width: 100%; height: 100%")
+            # NiceGUI would build the grid again at each update of its element, the first included. `_refresh` edits it.
+            self._grid._update_method = None
             paste = scripts.PASTE.replace("GRID", str(self._grid.id))
             self._frame.on("paste", lambda event: self._paste(**event.args), js_handler=paste)
             self._frame.on("keydown", lambda event: self._undo(**event.args), js_handler=scripts.UNDO_KEYS)
