@@ -1,5 +1,6 @@
 import pytest
 from conftest import ROOT, cents
+from random_scenarios import random_input
 
 import dgal
 from dgal.views.html import page
@@ -48,3 +49,12 @@ def test_a_large_backlog_is_judged_by_the_wait_alone():
     scenario = dgal.load(SCENARIO).updated({"features": {f"f{n}": {"size": 1} for n in range(600)}})
     assert "takes 22% off" in warned(scenario)[0]  # 1 - x / (e^x - 1), with x = 0.1 * 1240 / 260
     assert not warned(scenario.updated({"discount_rate": 0.01}))
+
+
+def test_an_overfull_plan_is_priced_with_every_service_that_it_allows():
+    data = random_input(30) | {"discount_rate": 0.6}
+    data["network"].pop("pay_days", None)
+    data["plan"] = {"F4": None, "F2": 2, "F3": 2}
+    late, soon = (dgal.simulate("release_schedule", data | terms) for terms in ({}, {"pay_every": 20}))
+    assert late.violations and soon.savings > 1.1 * late.savings
+    assert any("changes the savings by over a tenth" in warning for warning in late.warnings)
