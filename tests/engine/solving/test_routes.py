@@ -72,10 +72,11 @@ import sys, time, dgal
 class Slow:
     def find_spec(self, name, *_):
         if name == "cvxpy":
-            time.sleep(3)
+            time.monotonic = lambda: real() + 1000
 
+real = time.monotonic
 sys.meta_path.insert(0, Slow())
-best = dgal.optimize(lambda d: {"x": d["x"]}, {"x": dgal.integer(0, 5)}, maximize="x", time_limit=3)
+best = dgal.optimize(lambda d: {"x": d["x"]}, {"x": dgal.integer(0, 5)}, maximize="x", time_limit=100)
 print(best.status, "cvxpy" in sys.modules)
 """
     assert python(code).split() == ["optimal", "True"]
