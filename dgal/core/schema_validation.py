@@ -21,13 +21,17 @@ _HOLD_NAMED_SCHEMAS = ("properties", "patternProperties", "$defs", "definitions"
 
 def quickly_valid(schema: Any, data: Any) -> bool:
     """True only where jsonschema, which takes a second over a large input, would find no fault."""
+    with contextlib.suppress(ValueError, TypeError):
+        validator = _quick_validator(json.dumps(dict(schema)))
+        return validator is not None and bool(validator.is_valid(data))
+    return False
+
+
+@functools.lru_cache(maxsize=64)  # compiling a schema takes longer than checking an input of the usual size
+def _quick_validator(text: str) -> Any:
     import jsonschema_rs
 
-    with contextlib.suppress(ValueError, TypeError):
-        schema = dict(schema)
-        if not _DISPUTED.search(json.dumps(schema)):
-            return jsonschema_rs.validator_for(schema, retriever=_no_fetching).is_valid(data)
-    return False
+    return None if _DISPUTED.search(text) else jsonschema_rs.validator_for(json.loads(text), retriever=_no_fetching)
 
 
 def schema_errors(schema: Any, data: Any) -> list[Any]:
