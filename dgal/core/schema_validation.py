@@ -51,8 +51,16 @@ def schema_errors(schema: Any, data: Any) -> list[Any]:
 def _validator(draft: Any) -> Any:
     import jsonschema
 
-    keywords = {"multipleOf": _multiple_of, "pattern": _pattern}
+    in_order = functools.partial(_in_order_of_keys, draft.VALIDATORS["additionalProperties"])
+    keywords = {"additionalProperties": in_order, "multipleOf": _multiple_of, "pattern": _pattern}
     return jsonschema.validators.extend(draft, keywords)  # type: ignore[no-untyped-call]
+
+
+def _in_order_of_keys(keyword: Any, validator: Any, each: Any, value: Any, schema: Any) -> list[Any]:
+    """jsonschema visits an object's entries as a set, which would list their faults in another order on each run."""
+    errors = list(keyword(validator, each, value, schema))
+    positions = {key: position for position, key in enumerate(value)} if errors else {}
+    return sorted(errors, key=lambda error: positions[error.path[0]] if error.path else -1)
 
 
 def _multiple_of(validator: Any, step: Any, value: Any, _: Any) -> Iterator[Any]:

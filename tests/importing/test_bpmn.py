@@ -175,3 +175,9 @@ def test_declared_encodings(read, encoding):
 def test_refusals(read, text, message):
     with pytest.raises(dgal.InputError, match=message):
         read(text)
+
+
+def test_blanks_are_listed_in_the_order_of_the_steps(tmp_path):
+    (file := tmp_path / "long.bpmn").write_text(xml(flows("s>K>B>H>A>F>C>J>D>G")))
+    blanks = [problem.split(".")[2] for problem in dgal.import_diagram(file).problems if "minutes" in problem]
+    assert blanks == list("KBHAFCJDG")
