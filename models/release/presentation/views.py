@@ -130,18 +130,32 @@ def _is_standard_decision(path: str) -> bool:
 def _plan_table(data: Json, shown: list[tuple[str, Json]]) -> Table:
     features = data["features"]
     few = max(len(period["active"]) for _, period in shown) <= _MOST_LISTED
+    amounts = _daily_amounts(data, [period for _, period in shown])
     rows, before = [], set(shown[0][1]["active"])
-    for name, period in shown:
+    for (name, period), *daily in zip(shown, *amounts.values(), strict=True):
         built = [_labelled(features, f) if len(period["features"]) <= 3 else f for f in period["features"]]
         new = [service for service in period["active"] if service not in before]
         services = period["active"] if few else f"{len(period['active'])} ({len(new)} new)"
         running = [services] if "network" in data else []
-        costs = float(period["network_cost_per_day"]), float(period["software_cost_per_day"])
-        rows.append([name, f"{period['first_day']}-{period['last_day']}", built or "-", *running, *costs])
+        rows.append([name, f"{period['first_day']}-{period['last_day']}", built or "-", *running, *daily])
         before = set(period["active"])
     columns = ["Period", "Days", "Build", *["Services running"] * ("network" in data)]
-    valued = any(period["cost_breakdown"].get("value") for _, period in shown)
-    return Table("Plan", [*columns, f"Process{' less value' * valued} per day", "Software per day"], rows, omit="page")
+    return Table("Plan", [*columns, *amounts], rows, omit="page")
+
+
+def _daily_amounts(data: Json, periods: list[Json]) -> dict[str, list[float]]:
+    """By column. The model counts the features' value as a negative cost of the process; here it stands apart."""
+    earned = [0.0 - period["cost_breakdown"].get("value", 0) for period in periods]
+    process = [float(period["network_cost_per_day"] + value) for period, value in zip(periods, earned, strict=True)]
+    return {
+        **({"Process per day": process} if _has_process(data) else {}),
+        "Software per day": [float(period["software_cost_per_day"]) for period in periods],
+        **({"Value earned per day": earned} if any(earned) else {}),
+    }
+
+
+def _has_process(data: Json) -> bool:
+    return "network" in data or "process" in data
 
 
 def _against_as_is(data: Json, output: Json, as_is: Json) -> tuple[int | None, list[Block]]:
@@ -183,7 +197,7 @@ def _cost_table(output: Json, as_is: Json) -> Table:
 
 
 def _detail_tables(data: Json, output: Json, shown: list[tuple[str, Json]]) -> Iterator[Table]:
-    if "network" in data or "process" in data:
+    if _has_process(data):
         yield _needs_table(shown)
     plan, features = output["plan"], data["features"]
     done = dict.fromkeys(done_features(data), "built already")
@@ -204,7 +218,8 @@ def _detail_tables(data: Json, output: Json, shown: list[tuple[str, Json]]) -> I
     yield Table("Features", columns, rows, detail=True)
     keys = ("network", "software", "present_value", "running_npv")
     rows = [[entry["day"], *(float(entry[key]) for key in keys)] for entry in output["cash_flow"]]
-    columns = ["Pay day", "Process", "Software", "Present value", "Running NPV"]
+    process = ("Process and value" if _has_process(data) else "Value earned") if valued else "Process"
+    columns = ["Pay day", process, "Software", "Present value", "Running NPV"]
     yield Table("Cash flow", columns, rows, detail=True, omit="page")
 
 

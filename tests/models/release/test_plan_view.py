@@ -44,6 +44,17 @@ def payback(result):
     ]
 
 
+def test_the_plan_shows_value_apart_from_costs():
+    data = valued({"a": {"size": 10, "value_per_day": 30}}, {"a": 1})
+    alone = table(best(data), "Plan")
+    assert alone.columns[3:] == ["Software per day", "Value earned per day"]
+    assert [row[3:] for row in alone.rows] == [[10, 0], [0, 30], [0, 30]]
+    data["process"] = {"arrivals": {"Pay": 4}, "steps": {"Pay": {"cost_per_case": 5}}}
+    both = table(best(data), "Plan")
+    assert both.columns[3:] == ["Process per day", "Software per day", "Value earned per day"]
+    assert [row[3:] for row in both.rows] == [[20, 10, 0], [20, 0, 30], [20, 0, 30]]
+
+
 def test_payback_by_hand(patent):
     assert payback(dgal.optimize(patent)) == "day 246"
     data = valued({"a": {"size": 10, "value_per_day": 30}}, pay_days=[30])
