@@ -1,7 +1,7 @@
 """For large programs: large-neighbourhood search (LNS) on highspy. A Program goes in; points and a bound come out.
 
-`anytime` runs the LNS beside branch and bound. `lns` is the loop, which takes its selection scheme from `selection`,
-its destroy operators from `neighbourhoods`, and RENS from `rounding`. `reoptimize` answers what-if questions.
+`anytime` runs the LNS beside branch and bound. `lns` is the loop, `neighbourhoods` has its destroy operators, and
+`repair` and `rounding` give it first solutions. `reoptimize` answers what-if questions.
 """
 
 from __future__ import annotations

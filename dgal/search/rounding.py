@@ -1,58 +1,49 @@
-"""Two ways from an LP relaxation to a whole solution: RENS, and relax-and-fix, which applies it stage by stage."""
+"""Relax-and-fix: build a solution stage by stage, rounding each stage's LP relaxation by RENS."""
 
 from __future__ import annotations
 
 import threading
 import time
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ..engine.milp import Highs, Indices, Program, Vector
 
 SHORTEST_LIMIT = 12  # entries in a row that is a shared limit rather than a link
-_SHIFT = 8.0
+_SHIFT = 8.0  # times the largest coefficient of a limit
+_GAP = 0.4
 _NODES = 100
 _SHARE_WITHOUT_LOOKING_AHEAD = 0.5  # of a stage's time
 
 
-def rens(
-    program: Program, shift: float, deadline: float, stop: threading.Event, start: Vector | None = None, **options: Any
-) -> tuple[Vector | None, int]:
+def _rens(program: Program, deadline: float, stop: threading.Event, nodes: int) -> Vector | None:
     """Relaxation enforced neighbourhood search (RENS): fix what the LP is sure of, and solve for the rest, its core.
 
-    The core holds the fractional columns, those that differ from `start`, and those that change when each binding
-    limit moves by `shift` times its largest coefficient. Gives a solution, if any, and the simplex iterations spent.
+    The core holds the fractional columns, and those that change when each binding limit is shifted either way.
     """
     solver = Highs.solved(program.relaxed(), deadline)
-    x, iterations = solver.point(), solver.getInfo().simplex_iteration_count
-    if x is None or solver.status != "kOptimal":
-        return None, iterations
+    if (x := solver.point()) is None or solver.status != "kOptimal":
+        return None
     unsure = np.abs(x - np.round(x)) > 1e-6
     if not (unsure & program.integral).any():
-        return program.rounded(x), iterations
+        return program.rounded(x)
     binding = (np.abs(solver.getSolution().row_dual) > 1e-9) & (program.row_lower < program.row_upper)
     limits = np.flatnonzero(binding & (np.diff(program.matrix.indptr) > SHORTEST_LIMIT))
-    for signed_shift in (shift, -shift):
+    for shift in (_SHIFT, -_SHIFT):
         for row in limits.tolist():
-            by = signed_shift * abs(program.matrix[[row]]).max()
+            by = shift * abs(program.matrix[[row]]).max()
             solver.changeRowBounds(row, program.row_lower[row] - by, program.row_upper[row] + by)
         solver.run()
-        iterations += solver.getInfo().simplex_iteration_count
         if (moved := solver.point()) is not None:
             unsure |= np.abs(moved - x) > 1e-6
-    if start is not None:
-        unsure |= np.abs(start - x) > 1e-6
     bound, x = program.value(x), program.rounded(x)
     core = program.restricted(unsure, x)
     core = replace(core, offset=core.offset - bound)  # the relative gap is then a share of what rounding loses
-    solver = Highs.solved_quickly(core, deadline, stop, None if start is None else start[unsure], **options)
-    iterations += solver.getInfo().simplex_iteration_count
-    if (values := solver.point()) is None:
-        return None, iterations
+    if (values := Highs.solved_quickly(core, deadline, stop, mip_rel_gap=_GAP, mip_max_nodes=nodes).point()) is None:
+        return None
     x[unsure] = values
-    return program.rounded(x), iterations
+    return program.rounded(x)
 
 
 def relax_and_fix(
@@ -75,7 +66,7 @@ def relax_and_fix(
         if free.any():
             partly_relaxed = replace(program, integral=program.integral & (stages <= stage))
             part = partly_relaxed.rows(last_stage_of_row <= stage + ahead).restricted(free, x)
-            values = rens(part, _SHIFT, deadline, stop, mip_rel_gap=0.4, mip_max_nodes=_NODES // look_ahead)[0]
+            values = _rens(part, deadline, stop, _NODES // look_ahead)
             if values is None and (values := Highs.solved_quickly(part, deadline, stop).point()) is None:
                 return None
             x[free] = part.rounded(values)

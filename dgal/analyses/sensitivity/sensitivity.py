@@ -40,8 +40,8 @@ def sensitivity(
 ) -> Analysis:
     """Find the numbers that matter most, and the turning points at which keeping today's plan loses money.
 
-    Today's plan is priced for every move. Then, while the `budget` lasts, plans are made afresh from the largest
-    swing down.
+    Today's plan is priced for every move. Then, while the `budget` lasts, plans are made afresh: for the drivers,
+    and then for the single numbers from the largest swing down.
 
     Args:
         scenario: A name, a file, a Scenario, or a model followed by its input.
