@@ -17,7 +17,13 @@ from .neighbourhoods import Neighbourhoods
 from .rounding import relax_and_fix
 
 # For each destroy operator: how many decisions it frees at first, and the effort that one move should take.
-_MOVES = {"adjacent": (150, 500.0), "window": (200, 4000.0), "related": (40, 500.0), "rins": (100, 500.0)}
+_MOVES = {
+    "adjacent": (150, 500.0),
+    "window": (200, 4000.0),
+    "limit": (60, 1500.0),
+    "related": (40, 500.0),
+    "rins": (100, 500.0),
+}
 _EFFORT_PER_SECOND = 10_000
 _EFFORT_TO_SET_UP = 100.0
 _LEAST_EFFORT = 60.0  # so that a move which finds nothing to free does not get every turn

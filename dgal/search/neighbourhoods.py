@@ -15,8 +15,10 @@ from scipy import sparse
 
 from ..engine import Structure
 from ..engine.milp import Indices, Mask, Program, Vector
+from .rounding import SHORTEST_LIMIT
 
 _LONGEST_GROUPING_ROW = 30
+_WIDEST_LIMIT = 0.7  # of all units
 
 
 class Neighbourhoods:
@@ -59,16 +61,18 @@ class Neighbourhoods:
                 self._unit[columns] = units_of[position]
             count = max(count, units_of.get(position, range(0)).stop)
         self.units = count
+        leaders = np.flatnonzero(self._unit >= 0)
+        to_units = sparse.csr_array((np.ones(len(leaders)), (leaders, self._unit[leaders])), (len(self._unit), count))
+        rows = (self._pattern @ to_units).tocsr()
+        lengths = np.diff(rows.indptr)
+        # A limit that nearly all units share says nothing about which belong together.
+        self._limits = rows[(lengths > SHORTEST_LIMIT) & (lengths < _WIDEST_LIMIT * count)]
         if leading and structure.groups:
             members = [[unit for p in group for unit in units_of.get(p, ())] for group in structure.groups]
             ends = np.cumsum([0, *map(len, members)])
             flat = np.array([unit for group in members for unit in group], dtype=int)
             self._groups = sparse.csr_array((np.ones(len(flat)), flat, ends), shape=(len(members), count))
         else:
-            leaders = np.flatnonzero(self._unit >= 0)
-            entries = np.ones(len(leaders)), (leaders, self._unit[leaders])
-            rows = (self._pattern @ sparse.csr_array(entries, (len(self._unit), count))).tocsr()
-            lengths = np.diff(rows.indptr)
             self._groups = rows[(lengths > 1) & (lengths <= _LONGEST_GROUPING_ROW)]
         self._memberships = self._groups.T.tocsr()
 
@@ -89,6 +93,8 @@ class Neighbourhoods:
         operators: dict[str, Callable[[Vector, int], Mask]] = {}
         if self._level.max() > 0:
             operators |= {"adjacent": self._adjacent_levels, "window": self._window}
+            if self._limits.shape[0]:
+                operators["limit"] = self._sharing_a_limit
         if self.units:
             operators["related"] = self._related
         if self.units and self.relaxation is not None:
@@ -104,6 +110,11 @@ class Neighbourhoods:
         """Let some units move among three consecutive levels. Costly levels are chosen more often."""
         low = int(self.random.choice(len(self._window_weights), p=self._window_weights))
         return self.with_followers(self._between(x, low, low + 2, size))
+
+    def _sharing_a_limit(self, x: Vector, size: int) -> Mask:
+        """Free units that compete for one limit, such as a team's capacity, at every level."""
+        sharing = self._limits[[self.random.integers(self._limits.shape[0])]].toarray()[0] > 0
+        return self.with_followers(self._columns(self._sample(sharing, size)))
 
     def _related(self, x: Vector, size: int) -> Mask:
         """Related removal: free units that are connected through their groups, at every level."""
