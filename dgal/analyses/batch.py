@@ -82,7 +82,7 @@ class Batch:
             elif (self.workers or 1) > 1 and len(items) > 1:
                 _in_processes(self.workers or 1, _pack(job), dict(enumerate(items)), record)
             else:
-                if self.workers is None:
+                if self.workers is None and seconds_each:
                     _spread_if_worthwhile(job, dict(enumerate(items)), seconds_each, record)
                 seconds = []
                 for position, item in enumerate(items):
@@ -91,7 +91,7 @@ class Batch:
                     began = time.monotonic()
                     record(position, _attempt(job, item))
                     seconds.append(time.monotonic() - began)
-                    if position in _TIMED_AFTER and self.workers is None:  # the first item also paid for imports
+                    if len(seconds[1:]) in _TIMED_AFTER and self.workers is None:  # the first also paid for imports
                         rest = {k: each for k, each in enumerate(items) if k not in done}
                         each = sum(seconds[1:]) / len(seconds[1:])
                         if one_core or each <= _QUICK_SECONDS:

@@ -114,6 +114,18 @@ def test_a_long_run_spreads_by_itself_and_retries_here_what_fails_there(fragile,
     assert [row["objective"] for row in dgal.sweep(fragile, {"x": [5, 4, 1, 2, 0]}).rows] == [6, 12, -6, -12, -4]
 
 
+def test_with_an_estimate_a_run_spreads_at_once_and_retries_here_what_fails_there():
+    here = os.getpid()
+
+    def job(item):
+        assert item != 1 or os.getpid() == here
+        return os.getpid() == here
+
+    if Batch().lanes < 2:
+        pytest.skip("one core")
+    assert Batch().run(job, range(3), seconds_each=60) == {0: False, 1: True, 2: False}
+
+
 def test_a_worker_that_dies_in_the_users_pool_loses_only_its_own_point(fragile):
     spawn = multiprocessing.get_context("spawn")
     with concurrent.futures.ProcessPoolExecutor(1, spawn) as pool, pytest.warns(UserWarning, match="a worker died"):
