@@ -111,7 +111,7 @@ class LNS:
         self._current = candidate if perturb or gain >= -1e-12 * abs(value) else x
 
         effort = (time.monotonic() - began) * _EFFORT_PER_SECOND if timed else _EFFORT_TO_SET_UP + work
-        move.took(effort)
+        move.took(max(effort, _LEAST_EFFORT))
         self.effort += effort
         self._moves_since_gain = 0 if gain > 1e-9 * abs(value) else self._moves_since_gain + 1
         return self.offer(self._current)
@@ -121,7 +121,7 @@ class LNS:
         efforts = np.array([self._moves[name].effort for name in names])
         if not efforts.all():
             return names[int(efforts.argmin())]
-        weights = 1 / np.maximum(efforts, _LEAST_EFFORT)
+        weights = 1 / efforts
         return names[self._random.choice(len(names), p=weights / weights.sum())]
 
     def _repaired(self, program: Program, x: Vector, free: Mask, deadline: float) -> tuple[Vector, float]:
