@@ -12,7 +12,7 @@ from typing import Any
 from ...engine import Task
 from ..batch import Batch
 from ..sampling.draws import Draws, draw
-from ..sampling.pricing import Priced, price
+from ..sampling.pricing import FEWEST_ON_ARRAYS, Priced, price
 from ..study import Solver
 from .deterministic_equivalent import Cut
 
@@ -45,7 +45,7 @@ class Sampler:
         Two trials of different sizes are timed, so that the time for setting up cancels out.
         """
         draws, spent = draw(self.task, self.uncertain, 4 * _TRIAL_SAMPLES, 0), []
-        for count in (4, _TRIAL_SAMPLES, 4 * _TRIAL_SAMPLES):  # the first pays for imports
+        for count in (FEWEST_ON_ARRAYS, _TRIAL_SAMPLES, 4 * _TRIAL_SAMPLES):  # the first pays for imports
             began = time.monotonic()
             self.price(solution, replace(draws, values=draws.values[:count]), objective=False)
             spent.append(time.monotonic() - began)

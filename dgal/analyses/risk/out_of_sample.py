@@ -15,6 +15,7 @@ from ...engine import Result, Task
 from ...views.formatting import is_number
 from ..analysis import Row, plan_of
 from ..sampling.draws import draw
+from ..sampling.pricing import FEWEST_ON_ARRAYS
 from ..sampling.summary import summarize
 from ..study import Solver, stated_confidence
 from .candidates import Sampler
@@ -22,7 +23,6 @@ from .candidates import Sampler
 _SEED = 0
 _MOST_OBJECTIVE_SAMPLES = 1000
 _OWN_RISK_SECONDS = 1.0
-_PROBE_SAMPLES = 4  # the fewest that are priced on arrays
 
 
 def out_of_sample_risk(sampler: Sampler, solution: Any, samples: int, equalities: Collection[str] = ()) -> Row:
@@ -61,7 +61,7 @@ def _own_risk(task: Task, result: Result) -> Row:
 
 def own_samples(sampler: Sampler, solution: Any) -> int:
     """Pricing on arrays is quick, so there the number is fixed and a scenario always shows the same range."""
-    if sampler.price(solution, draw(sampler.task, None, _PROBE_SAMPLES, _SEED), objective=False).on_arrays:
+    if sampler.price(solution, draw(sampler.task, None, FEWEST_ON_ARRAYS, _SEED), objective=False).on_arrays:
         return _MOST_OBJECTIVE_SAMPLES
     return min(sampler.affordable_samples(solution, _OWN_RISK_SECONDS), _MOST_OBJECTIVE_SAMPLES)
 

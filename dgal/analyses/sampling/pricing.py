@@ -22,7 +22,7 @@ from ..study import Solver
 from .draws import Draws, refusals
 
 _CHUNK = 10
-_VERIFIED = 3  # samples that get a run of their own in any case, so that arrays would save nothing on so few
+FEWEST_ON_ARRAYS = 4  # samples; three get a run of their own in any case, to verify the arrays
 _MOST_OUTCOMES = 50
 _GONE: Any = Ellipsis  # in an outcome, a key of the held input that no longer applies
 
@@ -152,7 +152,7 @@ def price(
     try:
         outcomes = _outcomes(task, job, solution, draws, errors, batch) if objective else []
         priced.turned_out, outcomes = outcomes, outcomes or [{}] * count
-        if not job.limits and count > _VERIFIED:
+        if not job.limits and count >= FEWEST_ON_ARRAYS:
             with suppress(DgalError, ArithmeticError):
                 _on_arrays(task, job, solution, draws, outcomes, priced)
         left = np.flatnonzero(~priced.done).tolist()
