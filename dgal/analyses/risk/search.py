@@ -48,7 +48,7 @@ class ChanceConstrainedSearch:
         self._objective_draws: Draws | None = None
         self.samples = samples or 0  # for each candidate's constraints; by default as many as there is time for
         self.as_is = baseline(task, settings.deadline)
-        self.settings = replace(settings, reference=task.sign * (self.as_is.objective or 0.0) if self.as_is else 0.0)
+        self.settings = replace(settings, reference=task.cost(self.as_is) if self.as_is else 0.0)
         solver = Solver(None if math.isinf(self._seconds) else self._seconds, settings.gap, settings.solver)
         self.sampler = Sampler(task, uncertain, solver, self.as_is.solution if self.as_is else None)
         at_mean = task.on(self._draws.put(task.data, self._draws.means()))

@@ -75,7 +75,7 @@ class WarmStart:
         best, bound = decided.best, -math.inf if decided.bound is None else decided.bound
         if best is None:
             return Answer(bound=math.inf if decided.status == "infeasible" else bound, baseline=own.baseline)
-        return Answer(task.sign * (best.objective or 0.0), bound, best.solution, own.baseline, decided.cost_unit)
+        return Answer(task.cost(best), bound, best.solution, own.baseline, decided.cost_unit)
 
     def _shared(self) -> _TracedTask | None:
         if (thread := threading.get_ident()) not in self._by_thread:
@@ -99,7 +99,7 @@ class _TracedTask:
         self.traced = Traced(task, task.call_hook(task.model.decisions), deadline)
         self.reoptimizer = Reoptimizer(self.traced.program, self.traced.structure(), deadline, similar)
         as_is = baseline(task, deadline)
-        self.baseline = None if as_is is None else task.sign * (as_is.objective or 0.0)
+        self.baseline = None if as_is is None else task.cost(as_is)
 
     def bounds(self, question: Question) -> Bounds | None:
         """The column bounds that leave just the values which the question allows, if bounds can."""
